@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pacmeter.api.analyze import analyze
 from pacmeter.methods.dominant_impedance import tuned_filter
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.model.phasors import Phasors
-from pacmeter.studies.analyze import analyze
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 

@@ -6,8 +6,8 @@ import numpy as np
 from daqopen.channelbuffer import AcqBuffer
 from pqopen.powersystem import PowerSystem
 
+from pacmeter.api.analyze import analyze
 from pacmeter.model.waveform import Waveform
-from pacmeter.studies.analyze import analyze
 from tests.waveforms import wave
 
 RATE, HZ, SECONDS = 12800, 60.37, 60

@@ -4,9 +4,9 @@ import tempfile
 import time
 from pathlib import Path
 
+from pacmeter.api.export import export
 from pacmeter.files.inputs import read_phasors
 from pacmeter.files.records import decode_records
-from pacmeter.studies.export import export
 from tests.record_factory import numbered_record
 
 CHANNELS = [

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.channels import CUSTOMER
+from pacmeter.model.read_options import ReadOptions
 
 Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="How to print the result.")]
 Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Phasor tables or campaign files.")]

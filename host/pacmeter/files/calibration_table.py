@@ -8,13 +8,13 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.channel_names import parse_channel
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.sheets.cells import read_orders
 from pacmeter.files.sheets.numbers import NO_VALUE
 from pacmeter.files.sheets.sheet import Block, Sheet, header_with, open_sheet
 from pacmeter.files.sheets.text import plain
 from pacmeter.model.arrays import Complexes
 from pacmeter.model.channels import Channel
+from pacmeter.model.read_options import ReadOptions
 
 _COLUMNS = {
     "channel": ("channel", "canal"),

@@ -7,7 +7,6 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.channel_names import parse_phase
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.files.sheets.cells import read_orders
 from pacmeter.files.sheets.dates import evident_dates, parse_clock, parse_moment
 from pacmeter.files.sheets.numbers import NO_VALUE
@@ -16,6 +15,7 @@ from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.model.arrays import Complexes, Floats
 from pacmeter.model.channels import CUSTOMER, SUPPLY
 from pacmeter.model.impedances import Bound, Impedance, Impedances
+from pacmeter.model.read_options import ReadOptions, site_zone
 
 _COLUMNS = {
     "party": ("party", "parte", "agente"),

@@ -7,11 +7,11 @@ from pathlib import Path
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.campaign import campaign_intervals, is_campaign, read_campaign
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.files.phasor_reader import read_phasor_table
 from pacmeter.methods.aggregation import aggregate_chunks, record_seconds
 from pacmeter.model.intervals import SECONDS, check_interval
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.progress import Progress, silent
 
 Input = str | Path | Phasors

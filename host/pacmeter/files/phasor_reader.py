@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.channel_names import parse_channel
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.outages import flag_outages
 from pacmeter.files.phasor_cells import column_values
 from pacmeter.files.sheets.cells import read_orders
@@ -19,6 +18,7 @@ from pacmeter.files.sheets.text import shown
 from pacmeter.files.sheets.times import TimeColumn, time_columns
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress, silent
 
 _OF_RECORD = ("flagged", "flags", "windows", "frequency_hz", "utc_second", "utc_angle_deg", "interval_s")

@@ -1,44 +1,110 @@
 """The parties' harmonic impedances."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, tzinfo
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Times
-from pacmeter.model.local_time import DAY, wall_clock
+from pacmeter.model.local_time import DAY, to_utc, wall_clock
 
 Bound = datetime | time | None  # an aware instant, a time of day that recurs, or no bound
+_EARLIEST, _LATEST = np.iinfo(np.int64).min, np.iinfo(np.int64).max  # the first is also NaT
 
 
 @dataclass(frozen=True)
 class Impedance:
-    """One row of an impedance table."""
+    """One row of an impedance table.
+
+    Parameters
+    ----------
+    party
+        `supply`, or a customer's name as in its channels.
+    order
+        The harmonic order.
+    ohm
+        R + jX of one phase, in ohms, seen from the bus into the party.
+    phase
+        `a`, `b` or `c`; `positive`, `negative` or `zero`; or None for every phase.
+    uncertainty_pct
+        The radius of the 95 % region, in % of the magnitude.
+    start, end
+        The row holds for records that end after `start`, up to and including `end`. Both are datetimes
+        with an offset, or both times of day; None is no bound.
+
+    Examples
+    --------
+    >>> abs(pacmeter.Impedance("supply", 5, 3 + 4j, uncertainty_pct=10).ohm)
+    5.0
+    """
 
     party: str
     order: int
     ohm: complex
-    phase: str | None = None  # None: every phase. Sequence impedances use "positive", "negative", "zero"
-    uncertainty_pct: float | None = None  # radius of the 95 % region, in % of the magnitude
-    start: Bound = None  # holds for records that end after `start`, up to and including `end`
+    phase: str | None = None
+    uncertainty_pct: float | None = None
+    start: Bound = None
     end: Bound = None
 
 
-class Impedances:
-    """Impedances by party, phase, order and time. Times of day are read in `zone`."""
+class _Span(NamedTuple):
+    """Rows of one party that share their phase and their bounds."""
 
-    def __init__(self, entries: Iterable[Impedance], zone: tzinfo = UTC, notes: Iterable[str] = ()) -> None:
+    phase: str | None
+    start: Bound
+    end: Bound
+    entries: list[Impedance]
+
+
+class Impedances:
+    """Impedances by party, phase, order and time: what the analyses take in place of an impedance table.
+
+    Parameters
+    ----------
+    entries
+        The rows. One for a phase or a period wins over a general one.
+    zone
+        The zone in which times of day are read.
+    notes
+        What the analyses should tell the user about these values.
+    estimated
+        The parties whose rows were estimated from records. Where such a customer has no row, its share of
+        the voltage is still given, with the customer taken as a current source.
+
+    Examples
+    --------
+    >>> pacmeter.Impedances([pacmeter.Impedance("supply", 5, 2j), pacmeter.Impedance("mill", 5, 30)]).parties
+    ('supply', 'mill')
+    """
+
+    def __init__(
+        self,
+        entries: Iterable[Impedance],
+        zone: tzinfo = UTC,
+        notes: Iterable[str] = (),
+        estimated: Iterable[str] = (),
+    ) -> None:
         self.entries = tuple(entries)
         self.zone = zone
-        self.notes = tuple(notes)  # what the table's reader has to tell the user
-        self._by_party: dict[str, list[Impedance]] = {}
+        self.notes = tuple(notes)
+        self.estimated = frozenset(party.casefold() for party in estimated)
+        self._parties = tuple(dict.fromkeys(entry.party for entry in self.entries))
+        by_party: dict[str, list[Impedance]] = defaultdict(list)
         for entry in sorted(self.entries, key=_specificity):
-            self._by_party.setdefault(entry.party.casefold(), []).append(entry)
+            by_party[entry.party.casefold()].append(entry)
+        self._spans = {party: _spans(own) for party, own in by_party.items()}
+        self._reach = {party: np.array(list(map(_reach, own))) for party, own in self._spans.items()}
+        self._edges = np.unique([_EARLIEST, *(edge for each in self._reach.values() for edge in each.flat)])
+        bounds = (bound for spans in self._spans.values() for s in spans if _recurs(s) for bound in s[1:3])
+        self._daily_edges = np.unique(list(map(_day_seconds, bounds)))
 
     @property
     def parties(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(entry.party for entry in self.entries))
+        return self._parties
 
     def lookup(self, party: str, phase: str, orders: Ints, times: Times) -> tuple[Complexes, Floats]:
         """Ohms and uncertainty in %, each shaped (record, order), NaN where the table has none.
@@ -47,49 +113,74 @@ class Impedances:
         """
         ohm = np.full((len(times), len(orders)), np.nan, dtype=complex)
         uncertainty = np.full(ohm.shape, np.nan)
+        if party.casefold() not in self._spans:
+            return ohm, uncertainty
         column = {int(order): index for index, order in enumerate(orders)}
-        periods: dict[tuple[Bound, Bound], Bools] = {}
-        for entry in self._by_party.get(party.casefold(), []):
-            if entry.phase in (None, phase) and entry.order in column:
-                period = (entry.start, entry.end)
-                if period not in periods:
-                    periods[period] = self._within(times, *period)
-                cells = (periods[period], column[entry.order])
-                ohm[cells] = entry.ohm
-                uncertainty[cells] = np.nan if entry.uncertainty_pct is None else entry.uncertainty_pct
+        # With the records in time order a dated span is a slice, so the work is linear in spans and records.
+        in_order = np.argsort(micros := _micros(times), kind="stable")
+        slices = np.searchsorted(micros[in_order], self._reach[party.casefold()], side="right")
+        clock = wall_clock(times, self.zone) if len(self._daily_edges) else np.zeros(0)
+        spans = self._spans[party.casefold()]
+        unbounded = (self._reach[party.casefold()] == (_EARLIEST, _LATEST)).all(axis=1)
+        for index in np.flatnonzero(unbounded | (slices[:, 0] < slices[:, 1])):
+            span = spans[index]
+            if span.phase not in (None, phase):
+                continue
+            records: Bools | Ints | slice = in_order[slice(*slices[index])]
+            if unbounded[index]:
+                records = _within_day(clock, span) if _recurs(span) else slice(None)
+            for entry in span.entries:
+                if entry.order in column:
+                    cells = (records, column[entry.order])
+                    ohm[cells] = entry.ohm
+                    uncertainty[cells] = np.nan if entry.uncertainty_pct is None else entry.uncertainty_pct
         return ohm, uncertainty
 
     def periods(self, times: Times) -> tuple[Times, Ints]:
         """Group records to which the same rows apply: one time from each group, and each record's group."""
-        bounds = dict.fromkeys([(None, None), *((entry.start, entry.end) for entry in self.entries)])
-        applies = np.array([self._within(times, *period) for period in bounds])
-        _, first, group = np.unique(applies, axis=1, return_index=True, return_inverse=True)
-        return times[first], group.ravel()
-
-    def _within(self, times: Times, start: Bound, end: Bound) -> Bools:
-        if isinstance(start, time) or isinstance(end, time):
-            first, last = (_day_seconds(bound) if isinstance(bound, time) else 0.0 for bound in (start, end))
-            length = (last - first) % DAY or DAY
-            return (last - wall_clock(times, self.zone)) % DAY < length
-        inside = np.ones(len(times), dtype=bool)
-        if start is not None:
-            inside &= times > _instant(start)
-        if end is not None:
-            inside &= times <= _instant(end)
-        return inside
-
-
-class Estimates(Impedances):
-    """Impedances told from the records themselves, where the supply's alone gives shares of the voltage."""
+        dated = ((self._edges > _EARLIEST) & (self._edges < _LATEST)).any() or len(self._daily_edges)
+        key = np.searchsorted(self._edges, _micros(times)) if dated else np.zeros(len(times), dtype=np.int64)
+        if count := len(self._daily_edges):
+            of_day = np.searchsorted(self._daily_edges, wall_clock(times, self.zone) % DAY)
+            key = key * count + of_day % count
+        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        return times[first], group
 
 
 def _specificity(entry: Impedance) -> tuple[bool, bool]:
     return entry.start is not None or entry.end is not None, entry.phase is not None
 
 
-def _day_seconds(moment: time) -> float:
-    return moment.hour * 3600.0 + moment.minute * 60 + moment.second
+def _spans(entries: list[Impedance]) -> list[_Span]:
+    runs = groupby(entries, key=lambda entry: (entry.phase, entry.start, entry.end))
+    return [_Span(*key, list(run)) for key, run in runs]
 
 
-def _instant(moment: datetime) -> np.datetime64:
-    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "us")
+def _recurs(span: _Span) -> bool:
+    return isinstance(span.start, time) or isinstance(span.end, time)
+
+
+def _reach(span: _Span) -> tuple[int, int]:
+    """Its dated bounds, in microseconds since 1970."""
+    start, end = (
+        int(to_utc(bound).astype(np.int64)) if isinstance(bound, datetime) else widest
+        for bound, widest in ((span.start, _EARLIEST), (span.end, _LATEST))
+    )
+    return start, end
+
+
+def _within_day(clock: Floats, span: _Span) -> Bools:
+    first, last = _day_seconds(span.start), _day_seconds(span.end)
+    return (last - clock) % DAY < ((last - first) % DAY or DAY)
+
+
+def _day_seconds(bound: Bound) -> float:
+    return bound.hour * 3600.0 + bound.minute * 60 + bound.second if isinstance(bound, time) else 0.0
+
+
+def _micros(times: Times) -> Ints:
+    return times.astype("datetime64[us]").view(np.int64)
+
+
+class Estimates(Impedances):
+    """Impedances told from the records themselves, where the supply's alone gives shares of the voltage."""

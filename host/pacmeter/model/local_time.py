@@ -1,19 +1,38 @@
-"""The site's own time of day."""
+"""The site's own time. Everything else holds UTC, and converts only through here."""
 
-from datetime import datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
 from pacmeter.model.arrays import Floats, Times
 
 DAY = 86400.0
+_EPOCH = datetime.fromtimestamp(0, UTC)
+
+
+def unix_seconds(times: Times) -> Floats:
+    """NaN for an unknown time."""
+    seconds: Floats = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    return seconds
+
+
+def to_utc(moment: datetime, zone: tzinfo = UTC) -> np.datetime64:
+    """A moment without an offset is read on the clocks of `zone`."""
+    offset = moment.replace(tzinfo=moment.tzinfo or zone).utcoffset() or timedelta()
+    return np.datetime64(moment.replace(tzinfo=None), "us") - np.timedelta64(offset)
+
+
+def to_local(time: np.datetime64 | float, zone: tzinfo) -> datetime:
+    """An instant, or seconds since 1970, as the site's clocks show it."""
+    seconds = unix_seconds(np.array(time)) if isinstance(time, np.datetime64) else time
+    return (_EPOCH + timedelta(seconds=float(seconds))).astimezone(zone)
 
 
 def wall_clock(times: Times, zone: tzinfo) -> Floats:
     """What the site's clocks show, in seconds since 1970; NaN for an unknown time."""
-    seconds = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    seconds = unix_seconds(times)
     # Zones change their offset only on quarter hours, so one look-up serves each.
     quarters, which = np.unique(np.nan_to_num(seconds) // 900, return_inverse=True)
-    offsets = [datetime.fromtimestamp(quarter * 900, zone).utcoffset() or timedelta() for quarter in quarters]
+    offsets = [to_local(quarter * 900, zone).utcoffset() or timedelta() for quarter in quarters]
     local: Floats = seconds + np.array([offset.total_seconds() for offset in offsets])[which]
     return local

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from pacmeter.errors import InputError
 from pacmeter.files.limit_file import limit_path, read_limits
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.methods.aggregation import record_seconds
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.report.answer import answer

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import get_args
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.choices import MethodName, Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.attribution.account import Account

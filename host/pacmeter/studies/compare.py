@@ -7,10 +7,10 @@ from contextlib import ExitStack, closing
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.channels import CUSTOMER, SUPPLY
 from pacmeter.model.choices import MethodName, Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Cell, Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.attribute import Choice

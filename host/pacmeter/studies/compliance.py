@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from pacmeter.files.limit_file import read_limits
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.model.choices import Tolerances
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.assessment import UNATTRIBUTED_BOUND, Finding, assess, limits_contributions

@@ -6,7 +6,6 @@ from typing import ClassVar
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.methods.aggregation import aggregate_chunks
 from pacmeter.methods.emission import emission_from_impedance, referred_background
 from pacmeter.model.arrays import Complexes, Floats
@@ -14,6 +13,7 @@ from pacmeter.model.channels import SUPPLY
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.attribution.account import Account

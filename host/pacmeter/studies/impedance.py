@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.methods.impedance.bus import BusRecords, better_of, impedances_at
 from pacmeter.methods.impedance.moves import LONGEST_GAP
 from pacmeter.methods.impedance.periods import Clock, Period
@@ -18,6 +17,7 @@ from pacmeter.model.arrays import Bools, Complexes, Times
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Bound, Impedance, Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.bus import Bus, Signal, buses

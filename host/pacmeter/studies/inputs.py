@@ -9,10 +9,10 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.inputs import Input, collect, input_name, iter_phasors
-from pacmeter.files.options import ReadOptions
 from pacmeter.methods.aggregation import aggregate_chunks, record_seconds
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.joining import Stream, join
 

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.phasor_table import iso_times
 from pacmeter.methods import cpt, ieee1459
 from pacmeter.methods.ieee1459 import Quantities
@@ -15,6 +14,7 @@ from pacmeter.model.arrays import Bools, Complexes, Floats
 from pacmeter.model.channels import PHASES, SUPPLY, Channel
 from pacmeter.model.choices import Theory
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.studies.bus import Bus, Signal, bus_of, buses

@@ -7,8 +7,8 @@ from pathlib import Path
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import is_campaign
 from pacmeter.files.inputs import Input, read_phasors
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress
 from pacmeter.studies.inputs import Inputs, listed, load, load_at_most, load_chunks, name_of
 

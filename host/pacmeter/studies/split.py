@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Estimates, Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row
 from pacmeter.progress import Progress
 from pacmeter.studies.attribute import attribute

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pacfw import record
+from pacmeter.api.analyze import analyze
 from pacmeter.model.waveform import Waveform
-from pacmeter.studies.analyze import analyze
 from tests.waveforms import ENGINES, assert_measures, recording_of, wave
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)

@@ -8,11 +8,11 @@ import pytest
 
 from pacfw import record
 from pacmeter import engines
+from pacmeter.api.analyze import analyze, analyze_chunks
 from pacmeter.engines.resample import sample_at
 from pacmeter.errors import InputError
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import silent
-from pacmeter.studies.analyze import analyze, analyze_chunks
 from tests.waveforms import angle_error, assert_measures, recording_of, wave
 
 VA = {1: (127, 0), 5: (6, 40), 13: (2, -100)}

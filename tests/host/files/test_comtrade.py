@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 from pacfw import record
+from pacmeter.api.analyze import analyze
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.recordings.opening import open_recording
-from pacmeter.studies.analyze import analyze
+from pacmeter.model.read_options import ReadOptions
 from tests.waveforms import assert_measures, wave, write_comtrade
 
 TRUTH = {"Va": {1: (7967, 0), 5: (240, 40), 11: (120, -70)}, "Ia": {1: (200, -25), 5: (30, 150)}}

@@ -4,9 +4,9 @@ import pytest
 
 from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import read_impedances
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.rows import write_rows
 from pacmeter.model.impedances import Impedance
+from pacmeter.model.read_options import ReadOptions
 
 
 @pytest.fixture

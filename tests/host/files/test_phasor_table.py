@@ -8,14 +8,14 @@ import numpy as np
 import openpyxl
 import pytest
 
+from pacmeter.api.export import export
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.inputs import read_phasors
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.phasor_table import phasor_rows
 from pacmeter.files.records import decode_records
 from pacmeter.files.rows import write_rows
-from pacmeter.studies.export import export
+from pacmeter.model.read_options import ReadOptions
 from tests.record_factory import numbered_record
 
 PLAIN = """time,channel,order,magnitude,angle_deg,flagged

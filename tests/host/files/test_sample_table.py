@@ -3,10 +3,10 @@ import openpyxl
 import pytest
 
 from pacfw import record
+from pacmeter.api.analyze import analyze
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.recordings.opening import open_recording
-from pacmeter.studies.analyze import analyze
+from pacmeter.model.read_options import ReadOptions
 from tests.waveforms import assert_measures, wave
 
 TRUTH = {"Va": {1: (7967, 0), 5: (240, 40)}, "Ia": {1: (200, -25), 25: (4, 150)}}

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.report.language import Language
 from pacmeter.report.write import write_report
 from pacmeter.simulation.wind import NOMINAL_KV, TIMEZONE, wind_week

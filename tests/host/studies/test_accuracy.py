@@ -1,6 +1,6 @@
 import pytest
 
-from pacmeter.studies.accuracy import accuracy
+from pacmeter.api.accuracy import accuracy
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from pacmeter.api.analyze import analyze
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate
 from pacmeter.model.impedances import Impedance, Impedances
-from pacmeter.studies.analyze import analyze
 from pacmeter.studies.attribute import attribute
 from pacmeter.studies.bus import buses
 from pacmeter.studies.contributions import impedance_arrays, superpose

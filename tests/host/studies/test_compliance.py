@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.impedances import Impedance, Impedances
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.studies.compliance import compliance
 from tests.magnitudes import WEEK, burst, campaign
 

@@ -7,10 +7,10 @@ import pytest
 
 from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import read_impedances
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.phasor_table import phasor_rows
 from pacmeter.files.rows import write_rows
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.simulation.weeks import simulate_week
 from pacmeter.simulation.wind import wind_week
 from pacmeter.studies.impedance import estimate_impedances, impedance

@@ -2,10 +2,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from pacmeter.api.importing import import_table
 from pacmeter.errors import InputError
 from pacmeter.files.analysers.headings import understand
-from pacmeter.files.options import ReadOptions
-from pacmeter.studies.importing import import_table
+from pacmeter.model.read_options import ReadOptions
 from tests.waveforms import assert_measures
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from pacmeter.api.nameplate import nameplate
 from pacmeter.files.impedance_table import read_impedances
-from pacmeter.studies.nameplate import nameplate
 
 BUS = ("nameplate", "--kv", 13.8, "--short-circuit-mva", 80)
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from pacfw import record
+from pacmeter.api.analyze import analyze
 from pacmeter.files.recordings.opening import open_recording
 from pacmeter.methods.aggregation import aggregate
-from pacmeter.studies.analyze import analyze
 from tests.recordings import recording
 from tests.waveforms import ENGINES, assert_measures
 

@@ -11,7 +11,7 @@ def run(format: Format = "table") -> None:
     Example:
       pacmeter accuracy --format csv
     """
-    from pacmeter.studies.accuracy import accuracy
+    from pacmeter.api.accuracy import accuracy
 
     with progress_bars() as progress:
         table = accuracy(progress=progress)

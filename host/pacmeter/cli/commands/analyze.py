@@ -6,8 +6,8 @@ import typer
 from pacmeter.cli.options import reads_files
 from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.intervals import Interval
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files
@@ -55,8 +55,8 @@ def run(
     Example:
       pacmeter analyze fault.cfg --channel Va=VA_GC1 --channel Ia=IA_GC1 --out phasors.csv
     """
+    from pacmeter.api.analyze import analyze_chunks
     from pacmeter.files.recordings.opening import open_recording
-    from pacmeter.studies.analyze import analyze_chunks
 
     chosen = _pairs(channel or [])
     show_phasors(

@@ -5,8 +5,8 @@ import typer
 
 from pacmeter.cli import study_options as shared
 from pacmeter.cli.options import Format, Inputs, reads_files
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.choices import MethodName, Quantity, Tolerances
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row
 from pacmeter.progress import Progress
 

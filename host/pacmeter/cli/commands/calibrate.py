@@ -7,7 +7,7 @@ import typer
 from pacmeter.cli.options import Format, Port, reads_files
 from pacmeter.cli.output import progress_bars, show
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
+from pacmeter.model.read_options import ReadOptions
 
 _BETWEEN_CHANNELS = r"(?i)\s*,\s*|\s+(?=[vi][abcn]\b)"  # PowerShell may turn a list's commas into spaces
 

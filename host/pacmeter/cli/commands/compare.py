@@ -1,7 +1,7 @@
 from pacmeter.cli import study_options as shared
 from pacmeter.cli.options import Format, Inputs, reads_files
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.choices import Tolerances
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files

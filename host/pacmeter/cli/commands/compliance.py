@@ -3,7 +3,7 @@ from typing import Annotated
 from pacmeter.cli import limit_options as limits
 from pacmeter.cli.options import Format, Inputs, by_party, reads_files
 from pacmeter.cli.study_options import ImpedanceTable
-from pacmeter.files.options import ReadOptions
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files

@@ -21,7 +21,7 @@ def run(
     Example:
       pacmeter demo --out demo --language pt-BR
     """
-    from pacmeter.report.demo import demo
+    from pacmeter.api.demo import demo
 
     with progress_bars() as progress:
         table = demo(out, language=language, progress=progress)

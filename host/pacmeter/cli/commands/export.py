@@ -5,8 +5,8 @@ import typer
 
 from pacmeter.cli.options import reads_files
 from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.intervals import Interval
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files
@@ -25,6 +25,6 @@ def run(
     Example:
       pacmeter export site.db --interval 10min --out site.parquet
     """
-    from pacmeter.studies.export import export_chunks
+    from pacmeter.api.export import export_chunks
 
     show_phasors(lambda progress: export_chunks(campaign, interval, read, progress), campaign, out, format)

@@ -4,7 +4,7 @@ import typer
 
 from pacmeter.cli import study_options as shared
 from pacmeter.cli.options import Format, reads_files
-from pacmeter.files.options import ReadOptions
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files
@@ -25,8 +25,8 @@ def run(
     Example:
       pacmeter filter --kv 13.8 --order 4.9 --kvar 2000 --quality 65 --short-circuit-mva 80
     """
+    from pacmeter.api.filter_design import design_filter
     from pacmeter.cli.output import show
-    from pacmeter.studies.filter_design import design_filter
 
     show(
         design_filter(

@@ -5,7 +5,7 @@ import typer
 
 from pacmeter.cli.options import reads_files
 from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
-from pacmeter.files.options import ReadOptions
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files
@@ -35,7 +35,7 @@ def run(
     Example:
       pacmeter import week.xlsx --timezone America/Sao_Paulo --party plant --out phasors.csv
     """
-    from pacmeter.studies.importing import import_table
+    from pacmeter.api.importing import import_table
 
     show_phasors(
         lambda progress: [

@@ -28,8 +28,8 @@ def run(
       pacmeter nameplate --kv 13.8 --short-circuit-mva 80 --load-kw 2000 --load-kvar 900 --format csv > z.csv
       pacmeter nameplate --kv 69 --short-circuit-mva 900 --load-kw tf3=8000 --capacitor-kvar tf4=3600
     """
+    from pacmeter.api.nameplate import nameplate
     from pacmeter.cli.output import show
-    from pacmeter.studies.nameplate import nameplate
 
     table = nameplate(
         kv=kv,

@@ -6,8 +6,8 @@ import typer
 from pacmeter.cli import limit_options as limits
 from pacmeter.cli import study_options as shared
 from pacmeter.cli.options import Inputs, by_party, reads_files
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.choices import Tolerances
+from pacmeter.model.read_options import ReadOptions
 
 
 @reads_files

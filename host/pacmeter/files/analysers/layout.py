@@ -7,11 +7,11 @@ from pathlib import Path
 from pacmeter.errors import InputError
 from pacmeter.files.analysers.headings import RMS, Meaning, understand
 from pacmeter.files.analysers.mapping import ExportMapping
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.sheets.sheet import Sheet, is_data, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.times import time_columns
 from pacmeter.files.sheets.units import keyword
+from pacmeter.model.read_options import ReadOptions
 
 _FLAG_HEADINGS = ("flag", "flags", "flagged", "flagging", "marked", "marcado", "markierung")
 _WANTED = "that names harmonics, such as H5_UL1_[%] or V1 h5 (--mapping can name others, and line voltages)"

@@ -9,7 +9,6 @@ from pacmeter.files import limits
 from pacmeter.files.analysers.headings import RMS, Meaning
 from pacmeter.files.analysers.layout import Layout, open_export
 from pacmeter.files.analysers.mapping import ExportMapping
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.outages import flag_outages
 from pacmeter.files.sheets.cells import parse_flag, require_levels
 from pacmeter.files.sheets.numbers import is_number, parse_number
@@ -19,6 +18,7 @@ from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.channels import Channel
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.files.recordings.comtrade_config import Config, parse_config
 from pacmeter.files.recordings.comtrade_samples import Data, open_samples
 from pacmeter.files.recordings.matching import match_channels
@@ -17,6 +16,7 @@ from pacmeter.files.recordings.timeline import from_rates, from_stamps
 from pacmeter.files.sheets.text import TextFile, shown
 from pacmeter.files.sheets.times import local_instant
 from pacmeter.model.arrays import Floats
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import Progress
 

@@ -8,11 +8,11 @@ from datetime import datetime, tzinfo
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.options import fixed_zone
 from pacmeter.files.recordings.matching import Signal
 from pacmeter.files.sheets.dates import evident_dates, parse_moment
 from pacmeter.files.sheets.numbers import parse_number
 from pacmeter.files.sheets.text import shown, tidy
+from pacmeter.model.read_options import fixed_zone
 
 SAMPLE_TYPES = {"ASCII": "", "BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.files.recordings.comtrade import is_comtrade, open_comtrade
 from pacmeter.files.recordings.sample_table import open_sample_table
 from pacmeter.files.sheets.dates import parse_moment
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.waveform import Waveform
 from pacmeter.progress import Progress, silent
 

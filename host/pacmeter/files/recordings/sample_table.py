@@ -8,7 +8,6 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.channel_names import find_channel
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.recordings.matching import Signal, match_channels
 from pacmeter.files.recordings.spool import Spool
 from pacmeter.files.recordings.timeline import from_stamps
@@ -19,6 +18,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.times import TimeColumn, local_instant, time_columns
 from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import Progress
 

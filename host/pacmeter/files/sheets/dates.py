@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import fixed_zone
 from pacmeter.files.sheets.text import plain, shown
+from pacmeter.model.read_options import fixed_zone
 
 _MONTHS = (
     *("jan ene", "feb fev", "mar", "apr abr", "may mai", "jun"),

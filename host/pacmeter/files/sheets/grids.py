@@ -13,8 +13,8 @@ from typing import Any, Protocol
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.sheets.text import TextFile
+from pacmeter.model.read_options import ReadOptions
 
 _SEPARATORS = "\t;|, "  # a comma in a file that also has one of the first three is a decimal mark
 _TOP_ROWS = 200

@@ -12,12 +12,12 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.sheets.grids import Grid, Number, Rows, grids
 from pacmeter.files.sheets.numbers import evident_mark, is_number, parse_number, parse_plain
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats, Ints
+from pacmeter.model.read_options import ReadOptions
 
 T = TypeVar("T")
 FindHeader = Callable[[list[list[str]]], int | None]

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import fixed_zone, site_zone
 from pacmeter.files.sheets.dates import DATE, AmbiguousDate, evident_dates, parse_moment, unbroken_dates
 from pacmeter.files.sheets.sheet import Block, Sheet
 from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import keyword, split_unit
 from pacmeter.model.arrays import Bools, Ints, Times
+from pacmeter.model.read_options import fixed_zone, site_zone
 
 _ISO_LINES = re.compile(r"(?:(?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?\n)+")
 _OWN_OFFSET = "give the offset that the clock kept, as in --timezone=-03:00"

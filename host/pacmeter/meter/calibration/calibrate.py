@@ -10,7 +10,6 @@ import numpy as np
 
 from pacfw.ports import Settings
 from pacmeter.errors import InputError, MeterError
-from pacmeter.files.options import ReadOptions
 from pacmeter.meter.calibration import stored
 from pacmeter.meter.calibration.bench import Bench
 from pacmeter.meter.calibration.design import calibration_warnings, design_changes
@@ -18,6 +17,7 @@ from pacmeter.meter.calibration.stored import Change
 from pacmeter.meter.calibration.tables import table_changes
 from pacmeter.meter.link import Link
 from pacmeter.model.arrays import Complexes
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 

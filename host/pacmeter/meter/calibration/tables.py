@@ -8,8 +8,8 @@ import numpy as np
 from pacfw.ports import Settings
 from pacmeter.errors import InputError
 from pacmeter.files.calibration_table import Entry, read_calibration
-from pacmeter.files.options import ReadOptions
 from pacmeter.meter.calibration.stored import Change, find_channel, input_count
+from pacmeter.model.read_options import ReadOptions
 
 # Beyond these, a number is more likely a percentage or a ratio error than a gain.
 _FUNDAMENTAL_FACTOR = 2

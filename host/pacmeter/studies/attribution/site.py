@@ -9,10 +9,10 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import read_impedances
-from pacmeter.files.options import ReadOptions
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Estimates, Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress
 from pacmeter.studies.bus import Bus, bus_of, buses
 from pacmeter.studies.contributions import unmeasured_party

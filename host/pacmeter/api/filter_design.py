@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.options import ReadOptions
 from pacmeter.methods.dominant_impedance import MAX_RATIO, share_error, tuned_filter
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Impedances
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Table
 from pacmeter.studies.attribution.site import ImpedanceInput, given_impedances
 

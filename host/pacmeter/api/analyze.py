@@ -15,11 +15,11 @@ from pacmeter.engines.nominal import median_voltage, typical_frequency
 from pacmeter.engines.tracking import CYCLES, RANGE
 from pacmeter.errors import InputError
 from pacmeter.files.inputs import collect
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.recordings.opening import open_recording
 from pacmeter.methods.aggregation import aggregate_chunks
 from pacmeter.model.intervals import Interval, check_interval
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.waveform import HIGHEST_RATE, LOWEST_RATE, Waveform
 from pacmeter.progress import Progress, silent
 

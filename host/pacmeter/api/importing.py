@@ -9,7 +9,6 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files.analysers.mapping import ExportMapping, read_mapping
 from pacmeter.files.analysers.wide_table import read_wide_table
-from pacmeter.files.options import ReadOptions, site_zone
 from pacmeter.files.phasor_reader import read_phasor_table
 from pacmeter.files.sheets.sheet import NoHeader
 from pacmeter.files.sheets.text import tidy
@@ -18,6 +17,7 @@ from pacmeter.methods.angles import refer
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import CUSTOMER, Channel, party_name
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.progress import Progress, silent
 
 _REFERENCES = {

@@ -9,10 +9,10 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import is_campaign
 from pacmeter.files.inputs import Input, input_name, iter_phasors
-from pacmeter.files.options import ReadOptions
 from pacmeter.files.phasor_writer import TableFormat, write_phasors
 from pacmeter.model.intervals import Interval
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress, silent
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pacmeter.files.options import ReadOptions
 from pacmeter.meter.download import download
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.report.write import write_report
