@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from pacmeter.files.campaign_db import Campaign, connect
-from pacmeter.studies.contributions import NEAR_ZERO
+from pacmeter.analysis.contributions import NEAR_ZERO
 from tests.networks import START, Network, phasors_of
 from tests.record_factory import METER, records_of
 

@@ -11,8 +11,10 @@ import numpy as np
 from pacfw import record
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import boot_starts, connect
-from pacmeter.files.records import check_record, decode_records
+from pacmeter.files.records import check_layouts, decode_records
 from pacmeter.model.arrays import Ints, Times
+from pacmeter.model.intervals import SECONDS
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.progress import Progress, silent
 
@@ -20,7 +22,7 @@ CHUNK_RECORDS = 900  # below the oldest SQLite's limit on the parameters of a qu
 ABOUT_EQUAL = 0.9  # 10 min records are preferred while they cover this part of what the best interval does
 
 
-class _Series(NamedTuple):
+class _Stored(NamedTuple):
     """The records of one interval under one of the meter's settings."""
 
     settings: int
@@ -29,6 +31,15 @@ class _Series(NamedTuple):
     unflagged_windows: int
     windows: int
     last_id: int
+    off_nominal_windows: int  # flagged only as a dip or a swell
+
+
+class _Index(NamedTuple):
+    """Stored records in time order."""
+
+    ids: Ints
+    times: Times
+    notes: list[Note]
 
 
 def is_campaign(path: str | Path) -> bool:
@@ -37,84 +48,100 @@ def is_campaign(path: str | Path) -> bool:
         return file.read(16) == b"SQLite format 3\0"
 
 
-def campaign_intervals(path: str | Path) -> list[str]:
-    """The intervals that `read_campaign` can give, shortest first."""
-    with connect(path) as db:
-        return [series.interval for series in _main_settings(_survey(db, path))]
+class CampaignReader:
+    """Records made under different settings are never read together. Those that cannot be dated come last."""
 
+    def __init__(self, path: str | Path, doubted_flags: int = 0) -> None:
+        self._path = path
+        with connect(path) as db:
+            self._everything = _survey(db, path, doubted_flags)
+        self._indexes: dict[_Stored, _Index] = {}
 
-def read_campaign(
-    path: str | Path, interval: str | None = None, progress: Progress = silent
-) -> Iterator[Phasors]:
-    """The records of a stored interval; if none is named, of the one that covers the most time unflagged.
+    @property
+    def intervals(self) -> list[str]:
+        """Those that are stored, shortest first."""
+        return [stored.interval for stored in _main_settings(self._everything)]
 
-    Records made under different settings are never read together. Records that cannot be dated come last.
-    """
-    with connect(path) as db:
-        everything = _survey(db, path)
-        series, notes = _choose(everything, interval, path)
-        ids, times, time_notes = _in_time_order(db, series)
-        notes = [
-            f"{path}: {note}" for note in (*notes, *time_notes, *_missing(db), *_uncalibrated(db, series))
-        ]
+    def times(self, interval: str | None) -> Times:
+        return self._index(interval)[0].times
+
+    def chunks(
+        self, interval: str | None = None, progress: Progress = silent, lean: bool = False
+    ) -> Iterator[Phasors]:
+        """The longest stored records that fit `interval`; with none, those that cover the most time unflagged.
+
+        With `lean`, only what attribution reads is decoded.
+        """
+        path, ((ids, times, _), notes) = self._path, self._index(interval)
         damaged = 0
-        for start in range(0, len(ids), CHUNK_RECORDS):
-            part = slice(start, start + CHUNK_RECORDS)
-            records = _fetch(db, ids[part])
-            intact = np.array([record.is_intact(data) for data in records])
-            kept = [data for data, whole in zip(records, intact, strict=True) if whole]
-            for data in kept:
-                check_record(data, str(path))
-            damaged += len(records) - len(kept)
-            if damaged and (not kept or part.stop >= len(ids)):
+        with connect(path) as db:
+            for start in range(0, len(ids), CHUNK_RECORDS):
+                part = slice(start, start + CHUNK_RECORDS)
+                records = _fetch(db, ids[part])
+                intact = np.array([record.is_intact(data) for data in records])
+                kept = [data for data, whole in zip(records, intact, strict=True) if whole]
+                check_layouts(kept, str(path))
+                damaged += len(records) - len(kept)
                 if not kept:
                     raise InputError(f"{path}: {damaged} records are damaged (their checksums are wrong)")
-                notes.append(f"{path}: {damaged} damaged records are left out (their checksums are wrong).")
-            progress("reading records", start + len(records), len(ids))
-            yield replace(decode_records(kept), time=times[part][intact], notes=tuple(notes))
+                if damaged and part.stop >= len(ids):
+                    notes.append(Note("campaign.damaged", file=str(path), count=damaged))
+                progress("reading records", start + len(records), len(ids))
+                yield replace(decode_records(kept, lean), time=times[part][intact], notes=tuple(notes))
+
+    def _index(self, interval: str | None) -> tuple[_Index, list[Note]]:
+        file, wanted = str(self._path), None if interval == "all" else interval
+        if wanted is not None:
+            wanted = next((each for each in self.intervals[::-1] if SECONDS[each] <= SECONDS[wanted]), wanted)
+        stored, notes = _choose(self._everything, wanted, file)
+        if stored not in self._indexes:
+            with connect(file) as db:
+                ids, times, on_times = _in_time_order(db, stored, file)
+                self._indexes[stored] = _Index(ids, times, [*on_times, *_on_the_file(db, stored, file)])
+        return self._indexes[stored], notes + self._indexes[stored].notes
 
 
-def _survey(db: sqlite3.Connection, path: str | Path) -> list[_Series]:
+def _survey(db: sqlite3.Connection, path: str | Path, doubted_flags: int) -> list[_Stored]:
     rows = db.execute(
-        "SELECT settings, interval, count(*), sum(windows * (flags = 0)), sum(windows), max(id) "
-        "FROM records GROUP BY settings, interval"
+        "SELECT settings, interval, count(*), sum(windows * (flags & ~? = 0)), sum(windows), max(id), "
+        "sum(windows * (flags IN (?, ?))) FROM records GROUP BY settings, interval",
+        (doubted_flags, record.DIP, record.SWELL),
     )
-    series = [_Series(*row) for row in rows if row[1] in record.INTERVALS]
-    if not series:
+    found = [_Stored(*row) for row in rows if row[1] in record.INTERVALS]
+    if not found:
         raise InputError(f"{path}: the campaign holds no records")
-    return sorted(series, key=lambda each: record.INTERVALS.index(each.interval))
+    return sorted(found, key=lambda each: record.INTERVALS.index(each.interval))
 
 
-def _main_settings(everything: list[_Series]) -> list[_Series]:
+def _main_settings(everything: list[_Stored]) -> list[_Stored]:
     best = max(everything, key=lambda each: (each.unflagged_windows, each.windows, each.last_id))
-    return [series for series in everything if series.settings == best.settings]
+    return [stored for stored in everything if stored.settings == best.settings]
 
 
-def _choose(everything: list[_Series], interval: str | None, path: str | Path) -> tuple[_Series, list[str]]:
-    offered = {series.interval: series for series in _main_settings(everything)}
+def _choose(everything: list[_Stored], interval: str | None, file: str) -> tuple[_Stored, list[Note]]:
+    offered = {stored.interval: stored for stored in _main_settings(everything)}
     notes = []
     if interval is None:
-        any_unflagged = any(series.unflagged_windows for series in offered.values())
+        any_unflagged = any(stored.unflagged_windows for stored in offered.values())
         cover = {name: s.unflagged_windows if any_unflagged else s.windows for name, s in offered.items()}
         interval = max(cover, key=lambda name: cover[name] / (ABOUT_EQUAL if name == "10min" else 1))
         if others := [name for name in offered if name != interval]:
-            notes.append(f"its {interval} records are used; it also holds {' and '.join(others)} records.")
+            notes.append(Note("campaign.interval", file=file, interval=interval, others=others))
     elif interval not in offered:
-        raise InputError(f"{path}: the campaign holds no {interval} records, only {' and '.join(offered)}")
+        raise InputError(f"{file}: the campaign holds no {interval} records, only {' and '.join(offered)}")
     chosen = offered[interval]
-    if left_out := sum(series.records for series in everything if series.settings != chosen.settings):
-        notes.append(
-            f"the meter's settings or calibration changed. Those that cover the most time are used, and "
-            f"{left_out} records made under others are left out; `pacmeter split` gives each its own file."
-        )
+    if left_out := [stored for stored in everything if stored.settings != chosen.settings]:
+        notes.append(Note("campaign.settings", file=file, count=sum(each.records for each in left_out)))
+    if any(each.off_nominal_windows > max(s.windows for s in offered.values()) for each in left_out):
+        notes.append(Note("wiring.nominal in other settings", file=file))
     return chosen, notes
 
 
-def _in_time_order(db: sqlite3.Connection, series: _Series) -> tuple[Ints, Times, list[str]]:
+def _in_time_order(db: sqlite3.Connection, stored: _Stored, file: str) -> tuple[Ints, Times, list[Note]]:
     rows = db.execute(
         "SELECT id, boot, uptime_us, coalesce(time_us, -1) FROM records "
         "WHERE settings = ? AND interval = ? ORDER BY boot, uptime_us",
-        series[:2],
+        stored[:2],
     )
     ids, boots, uptimes, micros = np.fromiter(rows, np.dtype((np.int64, 4))).T
     unknown = micros < 0
@@ -125,32 +152,23 @@ def _in_time_order(db: sqlite3.Connection, series: _Series) -> tuple[Ints, Times
     undated = micros < 0
     notes = []
     if count := int((unknown & ~undated).sum()):
-        notes.append(
-            f"{count} records were made before the meter's clock was set. They are dated from its uptime, "
-            "to within about 1 s plus 4 s for each day until the clock was set."
-        )
+        notes.append(Note("campaign.dated from uptime", file=file, count=count))
     if undated.any():
-        notes.append(
-            f"{undated.sum()} records have no time: the meter lost power again before its clock was set."
-        )
+        notes.append(Note("campaign.undated", file=file, count=int(undated.sum())))
     known = micros[~undated]
     if count := int((known[1:] <= np.maximum.accumulate(known)[:-1] - 10**6).sum()):
-        notes.append(f"the meter's clock was set back, so the times of {count} records overlap earlier ones.")
+        notes.append(Note("campaign.clock set back", file=file, count=count))
     times = np.where(undated, np.datetime64("NaT", "us"), micros.astype("datetime64[us]"))
     order = np.argsort(times, kind="stable")
     return ids[order], times[order], notes
 
 
-def _missing(db: sqlite3.Connection) -> list[str]:
-    count = db.execute("SELECT max(number) - min(number) + 1 - count(number) FROM records").fetchone()[0]
-    return [f"{count} of the meter's records are not in this file."] if count else []
-
-
-def _uncalibrated(db: sqlite3.Connection, series: _Series) -> list[str]:
+def _on_the_file(db: sqlite3.Connection, stored: _Stored, file: str) -> Iterator[Note]:
+    if count := db.execute("SELECT max(number) - min(number) + 1 - count(number) FROM records").fetchone()[0]:
+        yield Note("campaign.missing", file=file, count=count)
     query = "SELECT 1 FROM settings WHERE settings = ? AND coalesce(length(calibration), 0) = 0"
-    if db.execute(query, (series.settings,)).fetchone():
-        return ["the meter had no calibration, so its input filter's response is in these values."]
-    return []
+    if db.execute(query, (stored.settings,)).fetchone():
+        yield Note("campaign.uncalibrated", file=file)
 
 
 def _fetch(db: sqlite3.Connection, ids: Ints) -> list[bytes]:

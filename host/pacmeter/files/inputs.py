@@ -1,47 +1,90 @@
-"""Phasors from whatever the user names: a phasor table, a campaign file, or phasors already in memory."""
+"""Open whatever the user names: a phasor table, a campaign file, a DataFrame, or phasors in memory."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import chain
+from os import PathLike
 from pathlib import Path
 
-from pacmeter.errors import InputError
+import numpy as np
+
+from pacmeter.errors import InputError, errors_at
 from pacmeter.files import limits
-from pacmeter.files.campaign import campaign_intervals, is_campaign, read_campaign
+from pacmeter.files.campaign import CampaignReader, is_campaign
 from pacmeter.files.phasor_reader import read_phasor_table
 from pacmeter.methods.aggregation import aggregate_chunks, record_seconds
+from pacmeter.model.arrays import Times
 from pacmeter.model.intervals import SECONDS, check_interval
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions, site_zone
+from pacmeter.model.table import Frame
 from pacmeter.progress import Progress, silent
 
-Input = str | Path | Phasors
-
+Input = str | Path | Phasors | Frame
 _VALUES_AT_ONCE = 10**6
 
 
-def read_phasors(
-    source: Input, read: ReadOptions | None = None, interval: str | None = None, progress: Progress = silent
-) -> Phasors:
-    """Every record of a table or a campaign, aggregated to `interval` if that is longer than its own."""
-    return collect(iter_phasors(source, read, interval, progress), input_name(source))
+@dataclass(frozen=True)
+class InMemory:
+    """A table, which is read whole. It offers what a `CampaignReader` does."""
+
+    phasors: Phasors
+
+    def times(self, interval: str | None) -> Times:
+        return self.phasors.time
+
+    def chunks(self, interval: str | None, progress: Progress, lean: bool = False) -> Iterator[Phasors]:
+        phasors = self.phasors
+        step = max(_VALUES_AT_ONCE // max(len(phasors.channels) * len(phasors.orders), 1), 1)
+        return (phasors.select(slice(first, first + step)) for first in range(0, len(phasors), step))
 
 
-def iter_phasors(
-    source: Input, read: ReadOptions | None = None, interval: str | None = None, progress: Progress = silent
-) -> Iterator[Phasors]:
-    """`read_phasors` in chunks of bounded size. A campaign is streamed; a table is first read whole."""
+def open_input(
+    source: Input, read: ReadOptions | None, progress: Progress, doubted_flags: int = 0
+) -> InMemory | CampaignReader:
+    """`doubted_flags` do not count against a campaign's records when choosing among its settings."""
     site_zone(read)  # a wrong zone is an error even where this input does not need one
-    if interval is not None:
-        check_interval(interval)
     if isinstance(source, Phasors):
-        return _from_memory(source, interval, input_name(source))
+        return InMemory(source)
+    if not isinstance(source, str | PathLike):
+        if not isinstance(source, Frame):
+            raise InputError(f"an input is a file, Phasors or a DataFrame, not {type(source).__name__}")
+        return InMemory(read_phasor_table(source, read, progress))
     path = Path(source)
     limits.check_size(path, limits.RECORDING_BYTES, "split it")
     if path.suffix.lower() in (".cfg", ".cff"):
         raise InputError(f"{path}: this is a recording: `pacmeter analyze` makes a phasor table of it")
     if is_campaign(path):
-        return _from_campaign(path, interval, progress)
-    return _from_memory(read_phasor_table(path, read, progress), interval, str(path))
+        return CampaignReader(path, doubted_flags)
+    return InMemory(read_phasor_table(path, read, progress))
+
+
+def iter_phasors(
+    source: Input, read: ReadOptions | None = None, interval: str | None = None, progress: Progress = silent
+) -> Iterator[Phasors]:
+    """One input as it is, but for the `interval`, in chunks of bounded size."""
+    if interval is not None:
+        check_interval(interval)
+    opened = open_input(source, read, progress)
+    if interval is not None and isinstance(opened, InMemory):
+        opened = with_length(opened)
+    return at_interval(opened.chunks(interval, progress), interval, input_name(source))
+
+
+def with_length(table: InMemory) -> InMemory:
+    """With the length of its records stated, since a part of them may not show it."""
+    return InMemory(replace(table.phasors, seconds=record_seconds(table.phasors)))
+
+
+def at_interval(chunks: Iterator[Phasors], interval: str | None, name: str) -> Iterator[Phasors]:
+    if (first := next(chunks, None)) is None:
+        return
+    chunks = chain([first], chunks)
+    if interval is None or first.seconds == SECONDS.get(interval, np.inf):
+        yield from chunks
+        return
+    with errors_at(name):
+        yield from aggregate_chunks(chunks, SECONDS.get(interval))
 
 
 def collect(chunks: Iterator[Phasors], name: str) -> Phasors:
@@ -57,28 +100,6 @@ def collect(chunks: Iterator[Phasors], name: str) -> Phasors:
 
 
 def input_name(source: Input) -> str:
-    return "the phasors" if isinstance(source, Phasors) else str(source)
-
-
-def _from_memory(phasors: Phasors, interval: str | None, name: str) -> Iterator[Phasors]:
-    step = max(_VALUES_AT_ONCE // max(len(phasors.channels) * len(phasors.orders), 1), 1)
-    if interval is not None:
-        phasors = replace(phasors, seconds=record_seconds(phasors))
-    chunks = (phasors.select(slice(first, first + step)) for first in range(0, len(phasors), step))
-    try:
-        yield from chunks if interval is None else aggregate_chunks(chunks, SECONDS.get(interval))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _from_campaign(path: Path, interval: str | None, progress: Progress) -> Iterator[Phasors]:
-    stored = campaign_intervals(path)
-    if interval is None or interval in stored:
-        return read_campaign(path, interval, progress)
-    if interval == "all":
-        return aggregate_chunks(read_campaign(path, None, progress), None)
-    shorter = [name for name in stored if SECONDS[name] < SECONDS[interval]]
-    if not shorter:
-        return read_campaign(path, interval, progress)  # which says what the campaign does hold
-    longest = max(shorter, key=SECONDS.__getitem__)
-    return aggregate_chunks(read_campaign(path, longest, progress), SECONDS[interval])
+    if isinstance(source, str | PathLike):
+        return str(source)
+    return "the phasors" if isinstance(source, Phasors) else "the DataFrame"

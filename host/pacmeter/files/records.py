@@ -1,11 +1,13 @@
 """Decode the meter's records, many at a time."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
+from pacmeter.methods.distortion import thd_pct
 from pacmeter.model.arrays import Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
@@ -34,8 +36,19 @@ def check_record(data: bytes, place: str) -> record.Header:
     return head
 
 
-def decode_records(records: Sequence[bytes]) -> Phasors:
-    """Checked records of one interval, with the same channels and orders. An unknown time becomes NaT."""
+def check_layouts(records: Sequence[bytes], place: str) -> None:
+    """`check_record` for intact records, of which only those that are laid out differently need it."""
+    size = record.HEADER_SIZE  # a header begins with its version and sizes, and ends with those of the names
+    layouts = {(len(each), each[:4], each[size - 2 : size + 2 * each[size - 1]]): each for each in records}
+    for data in layouts.values():
+        check_record(data, place)
+
+
+def decode_records(records: Sequence[bytes], lean: bool = False) -> Phasors:
+    """Checked records of one interval, with the same channels and orders. An unknown time becomes NaT.
+
+    `lean` leaves out the groups and the THD, unless the records are windows, whose noise those tell.
+    """
     heads = [record.header(data) for data in records]
     field = {
         name: np.array(values)
@@ -52,7 +65,12 @@ def decode_records(records: Sequence[bytes]) -> Phasors:
         levels: Floats = _LEVELS[codes[:, :, row]] * scale[:, :, None]
         return levels
 
-    magnitude, mean, subgroup = level(record.MAGNITUDE), level(record.MEAN), level(record.SUBGROUP)
+    magnitude, mean = level(record.MAGNITUDE), level(record.MEAN)
+    groups: dict[str, Any] = {}
+    if not lean or record.INTERVALS[first.interval] == "window":
+        rows = {"subgroup": record.SUBGROUP, "group": record.GROUP, "interharmonic": record.INTERHARMONIC}
+        groups = {name: level(row) for name, row in rows.items()}
+        groups["thd_pct"] = thd_pct(groups["subgroup"])
     synchronised = field["utc_second"] != 0
     return Phasors(
         time=_times(field["seconds"], field["micros"], field["time_source"] != record.TIME_UNKNOWN),
@@ -63,11 +81,7 @@ def decode_records(records: Sequence[bytes]) -> Phasors:
         flagged=field["flags"] != 0,
         prevalence=np.minimum(_ratio(mean, level(record.AVERAGE)), 1),
         mean=np.minimum(mean, magnitude),  # each is rounded on its own
-        subgroup=subgroup,
-        group=level(record.GROUP),
-        interharmonic=level(record.INTERHARMONIC),
         rms=_LEVELS[blocks[:, :, 0]] * scale,
-        thd_pct=100 * _ratio(np.linalg.norm(subgroup[:, :, 1:], axis=2), subgroup[:, :, 0]),
         flags=field["flags"],
         windows=field["windows"],
         frequency_hz=np.where(field["frequency"] > 0, field["frequency"], np.nan),
@@ -77,6 +91,7 @@ def decode_records(records: Sequence[bytes]) -> Phasors:
         else None,
         noise=_NOISE_MARGIN * first.noise * scale[0] if first.noise else None,
         seconds=SECONDS[record.INTERVALS[first.interval]],
+        **groups,
     )
 
 
@@ -92,7 +107,8 @@ def _times(seconds: Ints, micros: Ints | int, known: np.ndarray) -> Times:
 
 
 def _degrees(codes: np.ndarray) -> Floats:
-    return codes.astype(np.int16).astype(float) * (360 / 65536)
+    degrees: Floats = codes.view(np.int16) * (360 / 65536)
+    return degrees
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:

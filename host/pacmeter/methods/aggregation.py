@@ -8,7 +8,7 @@ import numpy as np
 
 from pacfw.record import INCOMPLETE
 from pacmeter.errors import InputError
-from pacmeter.model.arrays import Bools, Floats, Ints
+from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
 
@@ -77,6 +77,12 @@ def record_seconds(phasors: Phasors) -> float | None:
     step = float(np.percentile(steps, 25, method="lower"))
     minutes = 60.0 * round(step / 60)
     return minutes if minutes and abs(step - minutes) <= _JITTER else step
+
+
+def record_middles(phasors: Phasors) -> Times:
+    """The middle of each record; its end, if its length is not known."""
+    seconds = _middles(phasors, phasors.seconds)
+    return _EPOCH + np.rint(seconds * 1e6).astype("timedelta64[us]")
 
 
 def _fold(chunks: Iterable[Phasors]) -> Iterator[Phasors]:

@@ -8,6 +8,8 @@ from pacmeter.errors import InputError
 SUPPLY = "supply"
 CUSTOMER = "customer"
 FILTER = "filter"  # to the dominant-impedance method, the party of this name is the shunt filter
+UNMEASURED = "(unmeasured)"  # stands for what is left over when the measured currents do not add up
+UNDETERMINED = "undetermined"  # in place of a party that cannot be named
 PHASES = ("a", "b", "c")
 
 _NAME = re.compile(r"(?P<kind>[vi])(?P<phase>[abcn])\s*(?::\s*(?P<party>\S.*))?", re.IGNORECASE)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pacmeter.errors import InputError
+from pacmeter.model.notes import Note
 
 MethodName = Literal[
     "superposition", "dominant-impedance", "harmonic-power", "conforming-current", "magnitude-only"
@@ -30,14 +31,11 @@ class Tolerances:
             if not 0 <= value <= most:
                 raise InputError(f"the {name} error must be between 0 and {most}, not {value:g}")
 
-    def statement(self, with_impedances: bool) -> str:
-        impedances = (
-            f", and {self.impedance_pct:g} % on impedances that state no uncertainty" * with_impedances
-        )
-        return (
-            f"The 95 % intervals allow for errors of {self.gain_pct:g} % and {self.angle_deg:g}° "
-            f"on each channel{impedances}."
-        )
+    def statement(self, with_impedances: bool) -> Note:
+        channels = {"gain": self.gain_pct, "angle": self.angle_deg}
+        if with_impedances:
+            return Note("errors with impedances", impedance=self.impedance_pct, **channels)
+        return Note("errors", **channels)
 
     @property
     def radius(self) -> float:

@@ -180,7 +180,3 @@ def _day_seconds(bound: Bound) -> float:
 
 def _micros(times: Times) -> Ints:
     return times.astype("datetime64[us]").view(np.int64)
-
-
-class Estimates(Impedances):
-    """Impedances told from the records themselves, where the supply's alone gives shares of the voltage."""

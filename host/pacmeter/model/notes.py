@@ -63,10 +63,12 @@ def order_list(orders: Iterable[int]) -> str:
 
 
 class _English(string.Formatter):
-    """Python's formats, and four for sequences: `{x:orders}`, `{x:list}`, `{x:and}` and `{x:clauses}`."""
+    """Python's formats; `{x:word}` for a command line; and `orders`, `list`, `and` or `clauses` for a sequence."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "orders":
             return order_list(value)
+        if format_spec == "word":
+            return f'"{value}"' if " " in value else str(value)
         separator = {"list": ", ", "and": " and ", "clauses": "; "}.get(format_spec)
         return format(value, format_spec) if separator is None else separator.join(map(str, value))

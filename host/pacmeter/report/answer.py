@@ -9,9 +9,9 @@ from pacmeter.report.dossier import Dossier, Focus, Share
 from pacmeter.report.language import Language
 from pacmeter.report.page import Bar, Card
 from pacmeter.report.sections.limits import caveat_text, index_name, standard_wording, value_text
-from pacmeter.studies.assessment import Finding
-from pacmeter.studies.attribution.readings import UNDETERMINED
-from pacmeter.studies.attribution.shares import UNMEASURED
+from pacmeter.analysis.compliance.assessment import Finding
+from pacmeter.analysis.attribution.readings import UNDETERMINED
+from pacmeter.analysis.attribution.shares import UNMEASURED
 
 Status = Literal["fail", "marginal", "pass", "insufficient", "unchecked"]
 

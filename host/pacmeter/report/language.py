@@ -11,7 +11,7 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.model.channels import CUSTOMER, SUPPLY
-from pacmeter.studies.attribution.shares import UNMEASURED
+from pacmeter.analysis.attribution.shares import UNMEASURED
 from pacmeter.studies.compliance import LACKS, NOTES
 
 LANGUAGES = {"en": "en", "pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR"}

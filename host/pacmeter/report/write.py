@@ -19,10 +19,10 @@ from pacmeter.report.dossier import Dossier
 from pacmeter.report.language import Language
 from pacmeter.report.render import render
 from pacmeter.report.sections.evidence import Origin
-from pacmeter.studies.assessment import assess, limits_contributions
+from pacmeter.analysis.compliance.assessment import assess, limits_contributions
 from pacmeter.studies.attribution.site import ImpedanceInput, given_impedances
-from pacmeter.studies.caveats import caveats
-from pacmeter.studies.indices import site_of
+from pacmeter.analysis.compliance.caveats import caveats
+from pacmeter.analysis.compliance.indices import site_of
 from pacmeter.studies.inputs import Inputs, listed
 from pacmeter.studies.records import Records
 from pacmeter.studies.split import split_voltage

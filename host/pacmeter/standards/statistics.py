@@ -6,6 +6,7 @@ from datetime import date, timedelta, tzinfo
 
 import numpy as np
 
+from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.local_time import DAY, wall_clock
@@ -14,11 +15,11 @@ from pacmeter.standards.model import Statistic
 DAYS_NEEDED = 7
 WEEK = DAYS_NEEDED * DAY
 
-Stretch = tuple[Times, Floats]
+DatedValues = tuple[Times, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Period:
+class PeriodValue:
     """The percentile of each column over one period, and whether the period has the values to count."""
 
     value: Floats
@@ -31,20 +32,11 @@ class Outcome:
     value: Floats  # the largest of the periods that count; failing any, of the others
     sufficient: Bools
     valid: Ints  # values in the whole campaign
-    days: tuple[Period, ...] = ()
-
-
-def percentile(values: Floats, pct: float) -> Floats:
-    """The smallest value that at least `pct` % of the valid ones do not exceed: the 958th of 1008 for 95."""
-    if not len(values):
-        return np.full(values.shape[1:], np.nan)
-    rank = np.ceil(np.round(_valid(values) * pct / 100, 6)).astype(int)
-    ranked: Floats = np.take_along_axis(np.sort(values, axis=0), np.maximum(rank, 1)[None] - 1, axis=0)[0]
-    return ranked
+    days: tuple[PeriodValue, ...] = ()
 
 
 def evaluate(
-    statistic: Statistic, stretches: Iterable[Stretch], zone: tzinfo, min_valid_pct: float
+    statistic: Statistic, stretches: Iterable[DatedValues], zone: tzinfo, min_valid_pct: float
 ) -> Outcome:
     """The statistic of dated records in time order. For days, only one day is held at a time."""
     if statistic.period == "day":
@@ -57,15 +49,15 @@ def evaluate(
     return Outcome(_largest(periods), np.any([each.counts for each in periods], axis=0), _valid(values))
 
 
-def _daily(statistic: Statistic, stretches: Iterable[Stretch], zone: tzinfo, min_valid_pct: float) -> Outcome:
+def _daily(statistic: Statistic, stretches: Iterable[DatedValues], zone: tzinfo, min_valid_pct: float) -> Outcome:
     step = SECONDS[statistic.interval]
 
-    def period(values: Floats, *days: date) -> Period:
+    def period(values: Floats, *days: date) -> PeriodValue:
         counts = _valid(values) >= DAY / step * min_valid_pct / 100
-        return Period(percentile(values, statistic.percentile), counts, days)
+        return PeriodValue(percentile(values, statistic.percentile), counts, days)
 
-    days: list[Period] = []
-    ends: list[Stretch] = []
+    days: list[PeriodValue] = []
+    ends: list[DatedValues] = []
     valid = []
     for day, stretch in _by_day(stretches, zone, step):
         days.append(period(stretch[1], day))
@@ -79,8 +71,8 @@ def _daily(statistic: Statistic, stretches: Iterable[Stretch], zone: tzinfo, min
     return Outcome(_largest(days), enough & observed, np.sum(valid, axis=0), tuple(days))
 
 
-def _by_day(stretches: Iterable[Stretch], zone: tzinfo, step: float) -> Iterator[tuple[date, Stretch]]:
-    held: dict[date, list[Stretch]] = {}
+def _by_day(stretches: Iterable[DatedValues], zone: tzinfo, step: float) -> Iterator[tuple[date, DatedValues]]:
+    held: dict[date, list[DatedValues]] = {}
     for times, values in stretches:
         numbers = wall_clock(_middles(times, step), zone) // DAY
         for number in np.unique(numbers):
@@ -93,7 +85,7 @@ def _by_day(stretches: Iterable[Stretch], zone: tzinfo, step: float) -> Iterator
 
 def _weeks(
     statistic: Statistic, times: Times, values: Floats, zone: tzinfo, min_valid_pct: float
-) -> list[Period]:
+) -> list[PeriodValue]:
     """Weeks from the first record on, and the last seven days, so that every value is in one."""
     step = SECONDS[statistic.interval]
     elapsed = (times - times[0]) / np.timedelta64(1, "s") + step / 2
@@ -105,21 +97,21 @@ def _weeks(
     ]
     needed = WEEK / step * min_valid_pct / 100
     return [
-        Period(percentile(week, statistic.percentile), (_valid(week) >= needed) & observed) for week in weeks
+        PeriodValue(percentile(week, statistic.percentile), (_valid(week) >= needed) & observed) for week in weeks
     ]
 
 
-def _worst_set(values: Floats, size: int, pct: float) -> Period:
+def _worst_set(values: Floats, size: int, pct: float) -> PeriodValue:
     """Successive sets of `size` valid values, and the last `size`, so that every value is in one."""
     worst = []
     for column in values.T:
         kept = column[~np.isnan(column), None]
         latest = max(len(kept) - size, 0)
         worst.append(max(percentile(kept[i : i + size], pct)[0] for i in (*range(0, latest, size), latest)))
-    return Period(np.array(worst), _valid(values) >= size)
+    return PeriodValue(np.array(worst), _valid(values) >= size)
 
 
-def _largest(periods: list[Period]) -> Floats:
+def _largest(periods: list[PeriodValue]) -> Floats:
     values, counts = np.array([each.value for each in periods]), np.array([each.counts for each in periods])
     largest: Floats = np.fmax.reduce(np.where(counts | ~counts.any(axis=0), values, np.nan))
     return largest
@@ -136,7 +128,7 @@ def _middles(times: Times, step: float) -> Times:
     return times - np.timedelta64(round(step * 500), "ms")
 
 
-def _joined(stretches: list[Stretch]) -> Stretch:
+def _joined(stretches: list[DatedValues]) -> DatedValues:
     times, values = zip(*stretches, strict=True)
     return np.concatenate(times), np.concatenate(values)
 

@@ -10,8 +10,8 @@ from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.studies.attribute import attribute
-from pacmeter.studies.bus import buses
-from pacmeter.studies.contributions import impedance_arrays, superpose
+from pacmeter.analysis.bus import buses
+from pacmeter.analysis.contributions import impedance_arrays, superpose
 from tests.networks import Network, column, phasors_of, polar
 from tests.published import write_case
 

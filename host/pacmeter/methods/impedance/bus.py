@@ -6,7 +6,7 @@ import numpy as np
 
 from pacmeter.methods.impedance.moves import load_of, moves_of
 from pacmeter.methods.impedance.periods import Clock
-from pacmeter.methods.impedance.port import WIDEST, Finding, Port
+from pacmeter.methods.impedance.port import WIDEST, Estimate, Port
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.sides import DOWNSTREAM, UPSTREAM
 from pacmeter.methods.impedance.turn import Turn
@@ -24,7 +24,7 @@ class BusRecords:
     one_port: bool  # the supply and its only customer share one measured current
 
 
-def impedances_at(bus: BusRecords, turn: Turn | None, clock: Clock) -> dict[tuple[int, str], list[Finding]]:
+def impedances_at(bus: BusRecords, turn: Turn | None, clock: Clock) -> dict[tuple[int, str], list[Estimate]]:
     """By order and party. To each party, all the others together are the far side of its port."""
 
     def port(party: str, turned: Turn | None) -> Port:
@@ -51,21 +51,21 @@ def impedances_at(bus: BusRecords, turn: Turn | None, clock: Clock) -> dict[tupl
     return {(order, party): found[order, party] for order in orders for party in bus.currents}
 
 
-def better_of(means: list[Finding], excerpt: list[Finding]) -> list[Finding]:
+def better_of(means: list[Estimate], excerpt: list[Estimate]) -> list[Estimate]:
     """One answer from a long campaign's means and an excerpt of it. Only the means can place a change."""
     first, second = means[0], excerpt[0]
     if len(means) > 1 or first.reason is Reason.CHANGES or second.ohm is None:
         return means
     if len(excerpt) > 1:
-        return [Finding(reason=Reason.CHANGES)]
+        return [Estimate(reason=Reason.CHANGES)]
     if first.ohm is None:
         return excerpt
     best, other = sorted((first, second), key=lambda each: each.radius)
     # Two honest regions seldom miss each other.
-    return [best if best.agrees_with(other) else Finding(reason=Reason.TOGETHER)]
+    return [best if best.agrees_with(other) else Estimate(reason=Reason.TOGETHER)]
 
 
-def _either(answers: list[list[Finding]]) -> list[Finding]:
+def _either(answers: list[list[Estimate]]) -> list[Estimate]:
     """One answer from a customer's port as measured, and as seen against the network's own voltage.
 
     A converter's harmonics follow the bus voltage when a neighbour's load turns it; other sources may not.
@@ -77,5 +77,5 @@ def _either(answers: list[list[Finding]]) -> list[Finding]:
         return answers[0]
     radius = best.radius + abs(other.ohm / best.ohm - 1)
     return [
-        replace(best, radius=radius) if radius <= WIDEST[DOWNSTREAM] else Finding(reason=Reason.IMPRECISE)
+        replace(best, radius=radius) if radius <= WIDEST[DOWNSTREAM] else Estimate(reason=Reason.IMPRECISE)
     ]

@@ -24,7 +24,7 @@ _DEPTH = 2  # how often a campaign may be divided
 
 
 @dataclass(frozen=True)
-class Finding:
+class Estimate:
     """An impedance with the relative radius of its 95 % region, or else a reason."""
 
     ohm: complex | None = None
@@ -34,7 +34,7 @@ class Finding:
     reason: Reason | None = None
     period: Period = Period()  # noqa: RUF009 (frozen)
 
-    def agrees_with(self, other: "Finding") -> bool:
+    def agrees_with(self, other: "Estimate") -> bool:
         if self.ohm is None or other.ohm is None:
             return True
         return abs(self.ohm - other.ohm) <= self.radius * abs(self.ohm) + other.radius * abs(other.ohm)
@@ -48,7 +48,7 @@ class Port:
         self._fits = {(order, Period()): directions_of(each) for order, each in moves.items()}
         self._slopes = {order: fit.slopes for (order, _), fit in self._fits.items()}
 
-    def impedance(self, order: int, side: int) -> list[Finding]:
+    def impedance(self, order: int, side: int) -> list[Estimate]:
         """One finding, or one for each period of an impedance that changed."""
         found = self._resolve(order, side, Period(), _DEPTH)
         if len(found) == 1 and found[0].reason in (Reason.TOGETHER, Reason.STEADY, Reason.CHANGES):
@@ -60,7 +60,7 @@ class Port:
                 if all(part.ohm for part in parts) and not _differ(parts):
                     found = [replace(min(parts, key=lambda part: part.radius), period=Period())]
         return [
-            Finding(reason=Reason.IMPRECISE, period=each.period) if each.radius > WIDEST[side] else each
+            Estimate(reason=Reason.IMPRECISE, period=each.period) if each.radius > WIDEST[side] else each
             for each in found
         ]
 
@@ -78,21 +78,21 @@ class Port:
             self._fits[order, period] = directions_of(moves.select(self._clock.within(period, moves.records)))
         return self._fits[order, period]
 
-    def _resolve(self, order: int, side: int, period: Period, depth: int) -> list[Finding]:
+    def _resolve(self, order: int, side: int, period: Period, depth: int) -> list[Estimate]:
         fit = self._fit(order, period)
         sides = sides_of(fit.slopes, order, self._slopes)
         ours = [slope for slope, each in zip(fit.slopes, sides, strict=True) if each == side]
         if not ours:
-            return [Finding(reason=Reason.WHOSE if UNCLEAR in sides else fit.lacking, period=period)]
+            return [Estimate(reason=Reason.WHOSE if UNCLEAR in sides else fit.lacking, period=period)]
         slope = min(ours, key=lambda each: each.radius)
         others = [other for other in fit.slopes if other is not slope]
         if doubts.unvouched(slope, side, others):
-            return [Finding(reason=Reason.GAUSSIAN, period=period)]
+            return [Estimate(reason=Reason.GAUSSIAN, period=period)]
         if side == DOWNSTREAM and UPSTREAM in sides and not plain_side(slope) and slope.ohm.imag < 0:
             # This may as well be the supply's impedance at another time.
             supply = self._resolve(order, UPSTREAM, period, depth)
             if len(supply) > 1 or supply[0].reason:
-                return [Finding(reason=Reason.CHANGES, period=period)]
+                return [Estimate(reason=Reason.CHANGES, period=period)]
         doubtful = len(ours) > 1 or doubts.doubtful(slope, side, others, fit.tangled)
         both_ways = -side not in sides or (
             side == UPSTREAM and any(plain_side(each) != -side for each in others)
@@ -108,13 +108,13 @@ class Port:
         # A part of a campaign that is known to change gets less benefit of the doubt.
         unsteady = close.strength > (_CERTAIN if depth else 1.3 * _SUSPECT)
         if unsteady or (doubtful and wide.strength > _CERTAIN):
-            return [Finding(reason=Reason.CHANGES, period=period)]
+            return [Estimate(reason=Reason.CHANGES, period=period)]
         if doubtful:
-            return [Finding(reason=Reason.TOGETHER, period=period)]
+            return [Estimate(reason=Reason.TOGETHER, period=period)]
         if side == UPSTREAM and doubts.unlike_a_supply(slope, self._lowest_supply):
-            return [Finding(reason=Reason.UNLIKE, period=period)]
+            return [Estimate(reason=Reason.UNLIKE, period=period)]
         count = int(slope.support.sum()) if slope.method == steps.METHOD else None
-        return [Finding(side * slope.ohm, max(slope.radius, _NARROWEST), slope.method, count, None, period)]
+        return [Estimate(side * slope.ohm, max(slope.radius, _NARROWEST), slope.method, count, None, period)]
 
     def _divisions(
         self, slope: Slope, side: int, period: Period, both_ways: bool
@@ -140,5 +140,5 @@ class Port:
         return close, division(candidates & steps.steps_from(separation, side), moves.change[1])
 
 
-def _differ(parts: Sequence[Finding]) -> bool:
+def _differ(parts: Sequence[Estimate]) -> bool:
     return not all(one.agrees_with(other) for one, other in combinations(parts, 2))

@@ -13,8 +13,8 @@ from pacmeter.report.language import Language
 from pacmeter.report.page import Block, Gallery, Key, Panel, Text
 from pacmeter.report.sections.limits import missing
 from pacmeter.report.sections.shares import party_keys
-from pacmeter.studies.bus import Bus
-from pacmeter.studies.contributions import drain, impedance_arrays
+from pacmeter.analysis.bus import Bus
+from pacmeter.analysis.contributions import drain, impedance_arrays
 
 _MOST_PARTIES = 5  # with figures of their own
 

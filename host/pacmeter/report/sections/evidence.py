@@ -20,7 +20,7 @@ from pacmeter.report import charts
 from pacmeter.report.dossier import Dossier
 from pacmeter.report.language import Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
-from pacmeter.studies.bus import Status
+from pacmeter.analysis.bus import Status
 
 _VALID = "#7fb69a"
 _BARE = re.compile(r"[\w./:=+-]+")

@@ -10,9 +10,9 @@ from pacmeter.report.dossier import Dossier
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
 from pacmeter.standards.model import Wording
-from pacmeter.studies.assessment import Assessment, Finding, exceeds
-from pacmeter.studies.caveats import Caveat
-from pacmeter.studies.indices import Index
+from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.caveats import Caveat
+from pacmeter.analysis.compliance.indices import Index
 
 _PHASE_COLOURS = {"a": "#2f4b6e", "b": "#6f93bd", "c": "#b3c7de"}
 _PRINTED_ROWS = 10  # besides those that are over their limit

@@ -11,7 +11,7 @@ from pacmeter.report.dossier import Dossier, Share
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Grid, Text
 from pacmeter.report.sections.limits import missing
-from pacmeter.studies.attribution.readings import UNDETERMINED
+from pacmeter.analysis.attribution.readings import UNDETERMINED
 from pacmeter.studies.compare import compare
 from pacmeter.studies.power import power
 from pacmeter.studies.split import error_options

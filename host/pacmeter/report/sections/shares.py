@@ -14,8 +14,8 @@ from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
 from pacmeter.report.sections.limits import missing
 from pacmeter.standards.model import Statistic
 from pacmeter.standards.statistics import evaluate
-from pacmeter.studies.assessment import exceeds
-from pacmeter.studies.attribution.readings import UNDETERMINED
+from pacmeter.analysis.compliance.assessment import exceeds
+from pacmeter.analysis.attribution.readings import UNDETERMINED
 
 _DAILY = Statistic(95, "10min", "day")
 _DAYS_ACROSS = 8

@@ -1,0 +1,140 @@
+"""Superposition over a campaign, with intervals from the errors of the channels and of the impedances."""
+
+from dataclasses import dataclass, replace
+from hashlib import blake2b
+
+import numpy as np
+
+from pacmeter.analysis.attribution.readings import Means, Readings, Values
+from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
+from pacmeter.analysis.bus import Bus, Status
+from pacmeter.analysis.contributions import imbalance, missing_impedances, source_impedances, superpose, watched_party
+from pacmeter.methods.power_flow import harmonic_power
+from pacmeter.methods.superposition import current_parts, projection, voltage_parts
+from pacmeter.methods.uncertainty import error_draws
+from pacmeter.model.arrays import Complexes, Floats, Ints
+from pacmeter.model.channels import UNDETERMINED
+from pacmeter.model.choices import Quantity, Tolerances
+from pacmeter.model.impedances import Impedances
+from pacmeter.model.notes import Note
+
+
+@dataclass(frozen=True)
+class Superposition:
+    """An infinite impedance stands for a customer's that could not be estimated."""
+
+    impedances: Impedances
+    quantity: Quantity
+    feeder: str | None
+    tolerances: Tolerances
+
+    title = Note("method.superposition")
+    caution = Note("caution.superposition")
+
+    def read(self, bus: Bus) -> Readings:
+        ohm, uncertainty = source_impedances(bus, self.impedances, self.quantity)
+        split = superpose(bus, ohm, self.quantity, self.feeder)
+        voltage = bus.required_voltage(self.title)
+        whole = voltage if self.quantity == "voltage" else bus.current(watched_party(bus, self.feeder))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            admittance = 1 / ohm
+        values: Values = {
+            "projection": split.projections,
+            "total": whole.magnitude,
+            # A projection is linear in phasors that are turned to the total, so their means serve.
+            "phasors": np.stack([signal.phasor * split.rotation for signal in bus.signals]),
+            "leakage": leakages(bus),
+            "admittance": admittance,
+            "radius": np.nan_to_num(uncertainty, nan=self.tolerances.impedance_pct) / 100,
+        }
+        if bus.overdetermined:
+            remainder = whole.magnitude - split.projections.sum(axis=0)
+            values["projection"] = np.concatenate([split.projections, remainder[None]])
+            values["excess"] = np.subtract(*imbalance(bus, self.tolerances))
+        opened = (np.isinf(ohm) & split.usable).any(axis=1)
+        return Readings(
+            split.status,
+            values,
+            clear=whole.clear_of_noise,
+            ranked=("projection",),
+            periods=self._periods(bus, ohm, uncertainty),
+            lacking=missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE),
+            remarks={("current source", party): opened[i] for i, party in enumerate(bus.parties)},
+            contributions=split,
+        )
+
+    def conclude(self, bus: Bus, means: Means) -> Shares:
+        draws = self._draws(bus, means.periods[0][1], means.draws)
+        if len(means.periods) > 1:
+            draws *= means.periods[0][0][:, None]
+            for weight, values in means.periods[1:]:
+                cells = weight > 0
+                own = {name: each[..., cells] for name, each in values.items()}
+                draws[:, cells] += weight[cells, None] * self._draws(bus, own, means.draws)
+        unbalanced = means["excess"] > 0 if bus.overdetermined else None
+        shares = shares_of(bus.parties, means, draws[:-1], draws[-1], unbalanced)
+        if self.quantity == "current":
+            shares = replace(shares, current_of=watched_party(bus, self.feeder))
+        return _qualified(bus, means, shares) if self.impedances.estimated else shares
+
+    def _periods(self, bus: Bus, ohm: Complexes, uncertainty: Floats) -> dict[bytes, Ints | slice]:
+        def key(record: int) -> bytes:
+            return blake2b(ohm[:, record].tobytes() + uncertainty[:, record].tobytes()).digest()
+
+        if ohm.shape[1] == 1:
+            return {key(0): slice(None)}
+        period = self.impedances.periods(bus.time)[1]
+        grouped: dict[bytes, list[Ints]] = {}
+        for records in np.split(np.argsort(period, kind="stable"), np.cumsum(np.bincount(period))[:-1]):
+            grouped.setdefault(key(records[0]), []).append(records)
+        return {name: np.concatenate(records) for name, records in grouped.items()}
+
+    def _draws(self, bus: Bus, means: Values, count: int) -> Floats:
+        """Each party's projection, and then the total, shaped (party + 1, cell, draw)."""
+        gains, points = error_draws(self.tolerances, len(bus.signals), len(bus.parties), count)
+        admittance = means["admittance"][..., None]
+        unknown = UNKNOWN_ADMITTANCE * admittance[0] * (points / np.abs(points))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            spread = (1 + means["radius"][..., None] * points) * (1 / admittance)
+            ohm = np.where(admittance == 0, 1 / unknown, spread)
+            if self.quantity == "voltage" and ohm.shape[1] == 1 and (means["leakage"] == 1).all():
+                return _voltage_draws(bus, means["phasors"], np.exp(gains), ohm)
+            phasors = means["phasors"][..., None] * (1 + means["leakage"][..., None] * np.expm1(gains))
+            voltage, currents = phasors[0], _outflows(bus, phasors[1:])
+            if self.quantity == "voltage":
+                parts, total = voltage_parts(voltage, currents, ohm), voltage
+            else:
+                into = bus.parties.index(watched_party(bus, self.feeder))
+                parts, total = current_parts(voltage, currents, ohm, into), currents[into]
+        # A period with no usable record at an order has no weight there, and no values.
+        draws: Floats = np.concatenate([projection(parts, total), np.abs(total)[None]])
+        return np.nan_to_num(draws, copy=False)
+
+
+def _voltage_draws(bus: Bus, phasors: Complexes, gains: Complexes, ohm: Complexes) -> Floats:
+    """`_draws` as one product of matrices, for cells that share their impedances.
+
+    Each cell's voltage is real, so a draw's total has the direction of its voltage gain in all of them, and
+    the projections are linear in the measured phasors.
+    """
+    each_alone = np.eye(len(phasors))[..., None] * gains  # (channel, the one that is on, draw)
+    parts = voltage_parts(each_alone[0], _outflows(bus, each_alone[1:]), ohm)
+    turned = np.concatenate([parts, each_alone[:1]]) * (np.conj(gains[0]) / np.abs(gains[0]))
+    weights = np.nan_to_num(np.concatenate([turned.real, -turned.imag], axis=1))
+    draws: Floats = np.concatenate([phasors.real, phasors.imag]).T @ weights
+    return draws
+
+
+def _outflows(bus: Bus, measured: Complexes) -> Complexes:
+    outflows: Complexes = np.tensordot(bus.wiring, measured, axes=1).astype(complex, copy=False)
+    return outflows
+
+
+def _qualified(bus: Bus, means: Means, shares: Shares) -> Shares:
+    """Mark where an impedance is unknown, and blame no party there that a linear load could stand for."""
+    unknown = np.any([(weight > 0) & (each["admittance"] == 0) for weight, each in means.periods], axis=0)
+    phasors = means["phasors"]
+    absorbs = harmonic_power(phasors[0], bus.wiring @ phasors[1:]) >= 0
+    named = np.array(bus.parties, dtype=object)[:, None] == shares.dominant
+    dominant = np.where((named & unknown & absorbs).any(axis=0), UNDETERMINED, shares.dominant)
+    return replace(shares, dominant=dominant, partly_estimated=unknown.any(axis=0))

@@ -1,0 +1,93 @@
+"""What qualifies an assessment: limits that were not applied, and doubts about those that were."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pacmeter.analysis.compliance.assessment import UNATTRIBUTED_BOUND, Assessment, Finding, exceeds
+from pacmeter.analysis.voltage_shares import VoltageShares
+from pacmeter.model.channels import SUPPLY, UNMEASURED
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors, voltage_fundamentals
+
+_NOMINAL_ERROR = 0.2
+
+
+def caveats(assessment: Assessment, phasors: Phasors, split: VoltageShares | None) -> list[Note]:
+    return [
+        *_on_the_site(assessment, phasors),
+        *_on_the_data(assessment),
+        *_on_what_was_skipped(assessment, phasors, split),
+        *_on_the_verdicts(assessment),
+    ]
+
+
+def _on_the_site(assessment: Assessment, phasors: Phasors) -> Iterator[Note]:
+    volts = voltage_fundamentals(phasors)[~phasors.flagged]
+    if not np.allclose(volts[volts > 0], 100):  # a table in % holds no voltage to check
+        measured, nominal = float(np.median(volts[volts > 0])) / 1e3, assessment.site.nominal_kv
+        # A single-phase or a split-phase service is named by its own voltage, or by twice that.
+        if all(abs(measured * ratio / nominal - 1) > _NOMINAL_ERROR for ratio in (1, np.sqrt(3), 2)):
+            yield Note("caveat.nominal", measured=float(f"{measured:.3g}"), nominal=nominal)
+
+
+def _on_the_data(assessment: Assessment) -> Iterator[Note]:
+    findings = assessment.findings
+    if not assessment.on_the_clock:
+        yield Note("caveat.not 10 min")
+    short: dict[str, Note] = {}
+    for each in findings:
+        if each.remark == "too few values" and (each.valid or assessment.on_the_clock):
+            caveat = _shortfall(each, assessment.standard.min_valid_pct)
+            short.setdefault(caveat.code, caveat)
+    yield from short.values()
+    if any(len(day.dates) > 1 for each in findings for day in each.days):
+        yield Note("caveat.joined ends")
+    passed = [each for each in findings if each.verdict == "pass"]
+    if any(exceeds(day.value_pct, each.index.limit_pct) for each in passed for day in each.days):
+        yield Note("caveat.uncounted day", least=assessment.standard.min_valid_pct)
+    limited = {order for each in findings for limit in each.index.site_class.limits for order in limit.orders}
+    missing = {order for each in findings for order in set(each.index.limit.orders) - set(each.index.orders)}
+    if missing := missing | limited - {order for each in findings for order in each.index.orders}:
+        yield Note("caveat.orders", orders=sorted(missing))
+
+
+def _shortfall(finding: Finding, least: float) -> Note:
+    statistic = finding.index.statistic
+    if isinstance(statistic.period, int):
+        return Note("caveat.too few values", valid=finding.valid, needed=statistic.period)
+    if statistic.period == "week":
+        return Note("caveat.short week", valid=finding.valid, least=least)
+    kind = "too few 3 s days" if statistic.interval == "3s" else "too few days"
+    return Note(f"caveat.{kind}", days=sum(day.counts for day in finding.days), least=least)
+
+
+def _on_what_was_skipped(assessment: Assessment, phasors: Phasors, split: VoltageShares | None) -> Iterator[Note]:
+    site, tables = assessment.site, assessment.standard.tables
+    judged = {(each.index.table.quantity, each.index.party) for each in assessment.findings}
+    if assessment.lacks_3s:
+        yield Note("caveat.no 3 s")
+    if any(table.quantity == "current" for table in tables):
+        skipped = [party for party in phasors.parties if ("current", party) not in judged]
+        if site.demand_current:
+            skipped = [party for party in skipped if party != SUPPLY or party in site.demand_current]
+        if skipped:
+            yield Note("caveat.no demand", parties=skipped)
+    if shared := [table for table in tables if table.quantity == "contribution"]:
+        if not any(table.class_of(site.nominal_kv) for table in shared):
+            yield Note("caveat.no class", nominal=site.nominal_kv)
+        elif split and split.lack:
+            yield Note("caveat.no split", lack=Note(f"lack.{split.lack}"))
+        elif split and any(each.of(UNMEASURED) for each in split.shares.values()):
+            yield Note("caveat.unbalanced")
+
+
+def _on_the_verdicts(assessment: Assessment) -> Iterator[Note]:
+    findings = assessment.findings
+    if any(each.index.limit.from_memory for each in findings):
+        yield Note("caveat.from memory")
+    if any(each.verdict == "fail" and each.index.table.upper_factor for each in findings):
+        yield Note("caveat.upper limit")
+    for kind in ("not attributed", "upper bound", "within uncertainty"):
+        if any(each.remark == kind for each in findings):
+            yield Note(f"caveat.{kind}", bound=UNATTRIBUTED_BOUND)

@@ -1,0 +1,54 @@
+"""Records as the buses that the methods read, a stretch at a time."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pacmeter.analysis.bus import Bus, bus_of, buses
+from pacmeter.analysis.contributions import unmeasured_party
+from pacmeter.errors import InputError
+from pacmeter.model.channels import FILTER
+from pacmeter.model.impedances import Impedances
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
+
+
+class Stretches:
+    """To be read once. `notes` then holds those on the records, and on how the impedances fit them."""
+
+    def __init__(
+        self, chunks: Iterable[Phasors], impedances: Impedances, sequence: bool = False, needs_current: bool = True
+    ) -> None:
+        self.notes: dict[str, None] = {}
+        self._chunks, self._impedances = chunks, impedances
+        self._sequence, self._needs_current = sequence, needs_current
+
+    def __iter__(self) -> Iterator[list[Bus]]:
+        layout = None
+        for chunk in self._chunks:
+            if layout not in (None, (chunk.channels, len(chunk.orders))):
+                raise InputError("the channels or the orders change during the campaign")
+            if self._needs_current or not chunk.phases:
+                found = buses(chunk, unmeasured_party(chunk, self._impedances), sequence=self._sequence)
+            else:
+                found = [bus_of(chunk, phase) for phase in chunk.phases]
+            if layout is None:
+                layout = chunk.channels, len(chunk.orders)
+                self.notes |= dict.fromkeys([*self._impedances.notes, *_on_the_table(self._impedances, found)])
+            self.notes |= dict.fromkeys(chunk.notes)
+            yield found
+
+
+def _on_the_table(impedances: Impedances, found: list[Bus]) -> Iterator[Note]:
+    bus = found[0]
+    present = {party.casefold() for each in found for party in each.parties}
+    if ignored := [party for party in impedances.parties if party.casefold() not in {*present, FILTER}]:
+        yield Note("impedances not used", parties=ignored)
+    if bus.rest and len(bus.measured) > 1:
+        yield Note("remainder", party=bus.rest)
+    if any(each.parties != bus.parties for each in found):
+        yield Note("phases have other parties")
+    if np.isnat(bus.time).any() and any(each.start or each.end for each in impedances.entries):
+        yield Note("dated impedances")
+    if len(found) == 3 and bus.phase == "positive" and not any(e.phase == "zero" for e in impedances.entries):
+        yield Note("no zero sequence")

@@ -1,0 +1,141 @@
+"""Signs of wrong wiring in the fundamentals: reversed CTs, swapped phases and currents that do not add up.
+
+Each channel is an array of phasors over the records, with NaN where it is too small or unsteady to judge.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pacmeter.model.arrays import Bools, Complexes, Floats
+from pacmeter.model.channels import FILTER, PHASES, SUPPLY, Channel
+
+Fundamentals = Mapping[Channel, Complexes]
+FaultKind = Literal[
+    "phase sequence",  # the voltages turn a, c, b
+    "voltage angle",
+    "swapped currents",
+    "filter lags",
+    "negative power",  # on every phase of a party
+    "odd phase",  # its power has the other sign than that of the party's other phases
+    "never exports",  # a party that was said to
+]
+
+VOLTAGE_ANGLES = {"a": 0, "b": -120, "c": 120}
+_ANGLE_MARGIN = 30  # degrees from its place; unbalance moves a voltage by a few
+_QUADRATURE_MARGIN = 10  # degrees past a right angle that a transformer's error could explain
+_NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
+# The spread of three displacement angles, from 0 if alike to 1. Two swapped currents give 1.
+_SCATTERED, _ALIKE = 0.6, 0.15
+
+
+class WiringFault(NamedTuple):
+    kind: FaultKind
+    channels: tuple[Channel, ...]
+    angles_deg: tuple[float, ...] = ()  # of a voltage from Va, or of currents from their own voltages
+    records_pct: float = 100.0  # of those that could be judged
+
+
+def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = ()) -> list[WiringFault]:
+    """`exporting` are the currents whose power is known to be negative at times."""
+    judged = {channel: each for channel, each in fundamentals.items() if np.isfinite(each).any()}
+    voltages = {channel.phase: each for channel, each in judged.items() if channel.kind == "V"}
+    faults = list(_voltage_faults(voltages))
+    for party in dict.fromkeys(channel.party for channel in judged if channel.party):
+        own = {c: each for c, each in judged.items() if c.party == party and c.phase in voltages}
+        whole = all(c in exporting for c in fundamentals if c.party == party and c.phase in PHASES)
+        if own and (swap := _swapped_currents(own, voltages)):
+            faults.append(swap)
+        elif own:
+            leads = {c: np.angle(each * np.conj(voltages[c.phase]), deg=True) for c, each in own.items()}
+            # A customer that exports may make the whole bus export.
+            may_export = whole or (party == SUPPLY and bool(exporting))
+            undeclared = {c: lead for c, lead in leads.items() if may_export or c not in exporting}
+            faults += _direction_faults(party, undeclared, may_export, whole)
+    return faults
+
+
+def unbalanced_sum(currents: Fundamentals, radius: float) -> tuple[float, tuple[Channel, ...]]:
+    """How far one phase's currents miss Kirchhoff's law, in % of the largest; 0 if their errors explain it.
+
+    `radius` is a channel's largest error as a fraction. Also gives each channel that, reversed, would mend it.
+    """
+    outflows = np.array([-each if c.party == SUPPLY else each for c, each in currents.items()])
+    outflows = outflows[:, np.isfinite(outflows).all(axis=0)]
+    residual, allowed = outflows.sum(axis=0), radius * np.abs(outflows).sum(axis=0)
+    wrong = np.abs(residual) > allowed
+    if _part(wrong) < _NOTICEABLE:
+        return 0.0, ()
+    mended = (np.abs(residual - 2 * outflows) <= allowed)[:, wrong].mean(axis=1) > 0.5
+    miss_pct = 100 * np.median(np.abs(residual[wrong]) / np.abs(outflows[:, wrong]).max(axis=0))
+    return float(miss_pct), tuple(c for c, mends in zip(currents, mended, strict=True) if mends)
+
+
+def _voltage_faults(voltages: Mapping[str, Complexes]) -> Iterator[WiringFault]:
+    if "a" not in voltages:
+        return
+    angles = {p: _mean_angle(voltages[p] * np.conj(voltages["a"])) for p in "bc" if p in voltages}
+    errors = {p: abs((angle - VOLTAGE_ANGLES[p] + 180) % 360 - 180) for p, angle in angles.items()}
+    if len(angles) == 1 and abs(*angles.values()) > 180 - _QUADRATURE_MARGIN:
+        return  # a split-phase service
+    if angles and all(abs(abs(angles[p]) - 120) < _ANGLE_MARGIN and errors[p] > 90 for p in angles):
+        yield WiringFault("phase sequence", tuple(Channel("V", phase) for phase in angles))
+    else:
+        misplaced = (phase for phase in angles if errors[phase] > _ANGLE_MARGIN)
+        yield from (WiringFault("voltage angle", (Channel("V", p),), (angles[p],)) for p in misplaced)
+
+
+def _swapped_currents(currents: Fundamentals, voltages: Mapping[str, Complexes]) -> WiringFault | None:
+    def displacements(pairing: Mapping[str, str]) -> Complexes:
+        return np.array([i * np.conj(voltages[pairing.get(c.phase, c.phase)]) for c, i in currents.items()])
+
+    def spread(pairing: Mapping[str, str]) -> Floats:
+        # Doubling the angles leaves a reversal out of it.
+        spreads: Floats = 1 - np.abs(np.exp(2j * np.angle(displacements(pairing))).mean(axis=0))
+        return spreads
+
+    if len(currents) < len(PHASES):
+        return None
+    as_wired = spread({})
+    best_swap = np.min([spread({one: other, other: one}) for one, other in ("ab", "bc", "ac")], axis=0)
+    swapped = (as_wired > _SCATTERED) & (best_swap < _ALIKE)
+    if _part(swapped[np.isfinite(as_wired)]) < _NOTICEABLE:
+        return None
+    angles = tuple(_mean_angle(each[swapped]) for each in displacements({}))
+    return WiringFault("swapped currents", tuple(currents), angles)
+
+
+def _direction_faults(
+    party: str, leads: Mapping[Channel, Floats], may_export: bool, said_to_export: bool
+) -> Iterator[WiringFault]:
+    def where(test: Mapping[Channel, Bools]) -> dict[Channel, float]:
+        parts = {channel: _part(each[np.isfinite(leads[channel])]) for channel, each in test.items()}
+        return {channel: 100 * part for channel, part in parts.items() if part >= _NOTICEABLE}
+
+    if party.casefold() == FILTER:  # a capacitor, at the fundamental
+        if lagging := where({channel: lead < 0 for channel, lead in leads.items()}):
+            yield WiringFault("filter lags", tuple(lagging), (), max(lagging.values()))
+        return
+    backward = {channel: np.abs(lead) > 90 + _QUADRATURE_MARGIN for channel, lead in leads.items()}
+    exports = where(backward)
+    if exports and not may_export:
+        kind: FaultKind = "negative power" if len(exports) == len(leads) else "odd phase"
+        yield WiringFault(kind, tuple(exports), (), max(exports.values()))
+    elif exports:
+        # Which of two opposed phases is the wrong one cannot be told, but one against two can.
+        signs = np.array([(np.abs(leads[c]) < 90 - _QUADRATURE_MARGIN) * 1 - backward[c] for c in leads])
+        opposed = (signs * (signs.sum(axis=0) - signs) < 0)[:, (signs != 0).all(axis=0)]
+        if odd := [channel for channel, each in zip(leads, opposed, strict=True) if _part(each) > 0.5]:
+            yield WiringFault("odd phase", tuple(odd))
+    elif said_to_export and not any(each.any() for each in backward.values()):
+        yield WiringFault("never exports", tuple(leads))
+
+
+def _mean_angle(phasors: Complexes) -> float:
+    known = phasors[np.isfinite(phasors)]
+    return float(np.angle(np.exp(1j * np.angle(known)).sum(), deg=True)) if len(known) else np.nan
+
+
+def _part(records: Bools) -> float:
+    return float(records.mean()) if len(records) else 0.0

@@ -1,0 +1,106 @@
+"""The directions of the currents: turning them round, and checking the wiring of any input."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pacmeter.errors import InputError
+from pacmeter.methods.wiring import VOLTAGE_ANGLES, WiringFault, unbalanced_sum, wiring_faults
+from pacmeter.model.arrays import Complexes
+from pacmeter.model.channels import CUSTOMER, FILTER, PHASES, SUPPLY, Channel
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
+
+# A fundamental has an angle to trust above each of these:
+_OF_NOISE = 10
+_OF_OWN_PEAK = 0.02  # an idle feeder draws what its transformers and cables happen to
+_OF_LARGEST = 1e-3  # of the largest channel of its kind: below that an input is taken as not connected
+
+
+def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel]) -> list[Channel]:
+    """The currents that names of parties or of channels stand for, in any letter case."""
+    currents = sorted(channel for channel in channels if channel.kind == "I")
+    parties = {channel.party for channel in currents}
+    found: list[Channel] = []
+    for name in names:
+        wanted = name.replace(" ", "").casefold()
+        own = [c for c in currents if wanted == str(c.party).replace(" ", "").casefold()]
+        for each in () if own else currents:
+            forms = [f"i{each.phase}:{each.party}", *[f"i{each.phase}"] * (each.party == CUSTOMER or len(parties) == 1)]
+            own += [each] * any(wanted == form.replace(" ", "").casefold() for form in forms)
+        if not own and (flag, wanted) != ("--generator", SUPPLY):
+            known = ", ".join(map(str, currents)) or "none"
+            raise InputError(f"{flag} {name!r} is not a party or a current of the input, whose currents are: {known}")
+        found += own
+    return list(dict.fromkeys(found))
+
+
+def reversed_in(chunk: Phasors, channels: Sequence[Channel]) -> Phasors:
+    if not channels:
+        return chunk
+    angle_deg = chunk.angle_deg.copy()
+    turned = np.array([chunk.find(channel) for channel in channels])
+    angle_deg[:, turned] = angle_deg[:, turned] % 360 - 180
+    note = Note("currents reversed", channels=tuple(map(str, channels)))
+    return replace(chunk, angle_deg=angle_deg, notes=(*chunk.notes, note))
+
+
+def wiring_suspicions(sample: Phasors, exporting: Collection[Channel], part_of_day: bool) -> Iterator[Note]:
+    """Over only a `part_of_day`, a generator may rightly never export."""
+    if sample.orders[0] != 1:
+        return
+    for fault in wiring_faults(_trusted(sample), exporting):
+        if not (part_of_day and fault.kind == "never exports"):
+            yield _note(fault)
+
+
+def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
+    """Where the supply's current and the customers' are all measured. `radius` is a channel's error."""
+    channels, misses, culprits = list(map(Channel.parse, sample.channels)), {}, []
+    for phase in PHASES:
+        own = {c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party and c.phase == phase}
+        parties = {str(channel.party).casefold() for channel in own}
+        if SUPPLY in parties and parties - {SUPPLY, FILTER}:
+            largest = np.nan_to_num(np.abs(list(own.values()))).max(axis=0)
+            loaded = ~sample.flagged & (largest > max(_OF_OWN_PEAK * largest.max(), _noise(sample, own)))
+            miss_pct, mending = unbalanced_sum({c: each[loaded] for c, each in own.items()}, radius)
+            misses |= {phase: miss_pct} if miss_pct else {}
+            culprits += mending
+    if misses:
+        values = {"phases": tuple(misses), "pct": max(misses.values()), "channels": tuple(map(str, culprits))}
+        yield Note("wiring.sum reversed" if culprits else "wiring.sum", **values)
+
+
+def _noise(sample: Phasors, channels: Collection[Channel]) -> float:
+    if sample.noise is None:
+        return 0.0
+    return _OF_NOISE * float(np.nan_to_num([sample.noise[sample.find(each)] for each in channels]).max())
+
+
+def _trusted(sample: Phasors) -> dict[Channel, Complexes]:
+    channels = list(map(Channel.parse, sample.channels))
+    sizes = np.nan_to_num(sample.magnitude[..., 0]) * ~sample.flagged[:, None]
+    trusted = {}
+    for i, channel in enumerate(channels):
+        largest = sizes[:, [each.kind == channel.kind for each in channels]].max()
+        least = max(_OF_OWN_PEAK * sizes[:, i].max(), _OF_LARGEST * largest, _noise(sample, [channel]))
+        counts = (sizes[:, i] > least) & sample.steady(i)[:, 0]
+        trusted[channel] = np.where(counts, sample.prevailing(i)[:, 0], np.nan)
+    return trusted
+
+
+def _note(fault: WiringFault) -> Note:
+    first = fault.channels[0]
+    pairs = zip(fault.channels, fault.angles_deg, strict=False)
+    kind = "bus exports" if (fault.kind, first.party) == ("negative power", SUPPLY) else fault.kind
+    return Note(
+        f"wiring.{kind}",
+        party=first.party,
+        channel=str(first),
+        channels=tuple(map(str, fault.channels)),
+        pct=fault.records_pct,
+        angle=next(iter(fault.angles_deg), None),
+        expected=VOLTAGE_ANGLES[first.phase],
+        angles=[Note("wiring.angle", channel=str(channel), angle=angle) for channel, angle in pairs],
+    )

@@ -1,0 +1,144 @@
+"""Open the inputs, correct them, select, downsample and join them, and check what comes out."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import chain
+
+import numpy as np
+
+from pacmeter.errors import InputError, errors_at
+from pacmeter.files.inputs import at_interval, collect, input_name
+from pacmeter.model.channels import SUPPLY
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
+from pacmeter.model.study import Study, read_options, texts, tolerances
+from pacmeter.progress import Progress, silent
+from pacmeter.series.currents import currents_named, reversed_in, sum_suspicions, wiring_suspicions
+from pacmeter.series.downsampling import Sample, at_most
+from pacmeter.series.joining import Stream, in_a_row, side_by_side, stream_of, with_notes
+from pacmeter.series.meters import meters_of
+from pacmeter.series.nominal import VOLTAGE_FLAGS, Rejudging, flag_suspicions, rejudging
+from pacmeter.series.selection import selection_of
+from pacmeter.series.sources import Source, listed, open_source
+
+_SHORT_RECORDS = 3000  # as many as a report can draw
+
+
+@dataclass
+class _Evidence:
+    """What one reading of the records showed."""
+
+    meters: dict[str, Sample] = field(default_factory=dict)  # before they are downsampled, which spreads flags
+    joined: Sample = field(default_factory=Sample)
+    notes: dict[str, None] = field(default_factory=dict)
+    settled: bool = False  # read to the end, with a record that counts
+
+
+class Series:
+    """A study's records. The inputs are opened once, and can be read again at any interval."""
+
+    def __init__(self, study: Study, progress: Progress = silent, described: Collection[str] = ()) -> None:
+        """`described` are parties that have an impedance, and so may draw a current that nobody measures."""
+        inputs, read = listed(study.inputs), read_options(study)
+        self.name = ", ".join(map(input_name, inputs))
+        self.selection = selection_of(study)
+        self.zone = self.selection.zone
+        self._study = study
+        doubted = VOLTAGE_FLAGS if study.nominal_v else 0
+        sources = [open_source(each, n, read, progress, doubted) for n, each in enumerate(inputs, 1)]
+        self._meters = meters_of(sources, texts(study.parties))
+        self._rejudgings = {each: self._rejudging(each) for files in self._meters for each in files}
+        channels = {channel for files in self._meters for channel in files[0].parsed}
+        with errors_at(self.name):
+            self.reversed = currents_named("--reverse", texts(study.reverse), channels)
+            self._exporting = currents_named("--generator", texts(study.generator), channels)
+        unmeasured = {party.casefold() for party in described} - {str(c.party).casefold() for c in channels}
+        self._has_remainder = len(unmeasured - {SUPPLY}) == 1
+        self._evidence = _Evidence()
+
+    def chunks(self, interval: str | None = None, lean: bool = False) -> Iterator[Phasors]:
+        """Stretches of bounded size, none empty. With `lean`, the groups and the THD may be left out."""
+        evidence = _Evidence()
+        if not self._evidence.settled:
+            self._evidence = evidence
+        joined = side_by_side([self._meter(files, interval, lean, evidence) for files in self._meters]).chunks
+        if terms := self.selection.terms():
+            joined = with_notes(joined, Note("selection", terms=terms, zone=str(self.zone)))
+        any_valid = False
+        for chunk in evidence.joined.tap(reversed_in(each, self.reversed) for each in joined):
+            evidence.notes |= dict.fromkeys(chunk.notes)
+            any_valid = any_valid or not chunk.flagged.all()
+            yield chunk
+        evidence.settled = any_valid
+
+    def whole(self, interval: str | None = None) -> Phasors:
+        return collect(self.chunks(interval), self.name)
+
+    def ten_minutes(self) -> Phasors:
+        """10 min records on the clock. An input that does not fill a single one is given as it is."""
+        try:
+            phasors = self.whole("10min")
+        except InputError:  # longer records, or none with a time; any other fault is raised again below
+            return self.finest()
+        return self.finest() if phasors.flagged.all() else phasors
+
+    def finest(self) -> Phasors:
+        """The input's own records, or longer ones if those are very many."""
+        return at_most(_SHORT_RECORDS, self.chunks())
+
+    def three_seconds(self) -> Iterator[Phasors]:
+        """Stretches of 3 s records; none if the input's records are longer."""
+        chunks = self.chunks("3s")
+        try:
+            return chain([next(chunks)], chunks)
+        except InputError:
+            return iter(())
+
+    def suspicions(self, drained: bool = False) -> list[Note]:
+        """Signs of a wrong wiring or setting in what has been read. If `drained`, a filter may go unmeasured."""
+        evidence = self._evidence
+        found = [note for note in evidence.notes if isinstance(note, Note) and note.rank == "suspicion"]
+        for name, sample in evidence.meters.items():
+            if (records := sample.phasors()) is not None:
+                found += flag_suspicions(records, name)
+        if (records := evidence.joined.phasors()) is not None:
+            found += wiring_suspicions(records, self._exporting, bool(self.selection.hours))
+            if not (self._has_remainder or drained):
+                found += sum_suspicions(records, tolerances(self._study).radius)
+        return found
+
+    def _meter(self, files: list[Source], interval: str | None, lean: bool, evidence: _Evidence) -> Stream:
+        streams = []
+        for source in files:
+            chunks, again = source.chunks(interval, lean), self._rejudgings[source]
+            selected = self.selection.apply(again.apply(chunks) if again else chunks)
+            streams += filter(None, [stream_of(source.name, selected)])
+        if not streams:
+            raise self._nothing_selected(files)
+        name, _, chunks = in_a_row(streams)
+        sample = evidence.meters[name] = Sample()
+        place = self.name if len(self._rejudgings) == 1 else name
+        stream = stream_of(name, at_interval(sample.tap(chunks), interval, place))
+        assert stream is not None
+        return stream
+
+    def _rejudging(self, source: Source) -> Rejudging | None:
+        if self._study.nominal_v is None:
+            return None
+        sample = Sample()
+        for _ in sample.tap(source.chunks(None, lean=True)):
+            pass
+        records = sample.phasors()
+        return None if records is None else rejudging(records, self._study.nominal_v, source.name)
+
+    def _nothing_selected(self, files: list[Source]) -> InputError:
+        name, spans = " and ".join(each.name for each in files), [each.span() for each in files]
+        first, last = reduce(np.fmin, spans)[0], reduce(np.fmax, spans)[1]
+        if np.isnat(first):
+            return InputError(f"{name}: the records have no times, so no period can be chosen")
+        text = self.selection.clock_text
+        return InputError(
+            f"{name}: no record has its middle in the chosen period ({'; '.join(self.selection.terms())}). "
+            f"The records end from {text(first)} to {text(last)}, in {self.zone}"
+        )

@@ -1,1 +1,0 @@
-"""The functions behind the analysis commands: inputs in, a result table out."""
