@@ -34,7 +34,7 @@ def run(
     from pacmeter.simulation.virtual_meter import simulate
 
     if truth:
-        write_truth(truth)
+        show_notes(write_truth(truth))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         with progress_bars() as progress:
