@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from pacmeter.errors import InputError
+from pacmeter.files.impedance_table import ImpedanceInput, given_impedances
 from pacmeter.methods.dominant_impedance import MAX_RATIO, share_error, tuned_filter
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Table
-from pacmeter.studies.attribution.site import ImpedanceInput, given_impedances
 
 _DRIFT = 0.02  # of the capacitance, by tolerance and temperature
 

@@ -10,7 +10,7 @@ from pacmeter.errors import InputError
 from pacmeter.files.analysers.mapping import ExportMapping, read_mapping
 from pacmeter.files.analysers.wide_table import read_wide_table
 from pacmeter.files.phasor_reader import read_phasor_table
-from pacmeter.files.sheets.sheet import NoHeader
+from pacmeter.files.sheets.sheet import NoHeader, table_name
 from pacmeter.files.sheets.text import tidy
 from pacmeter.methods.aggregation import record_seconds
 from pacmeter.methods.angles import refer
@@ -18,6 +18,7 @@ from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import CUSTOMER, Channel, party_name
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions, site_zone
+from pacmeter.model.table import Frame
 from pacmeter.progress import Progress, silent
 
 _REFERENCES = {
@@ -29,7 +30,7 @@ _REFERENCES = {
 
 
 def import_table(
-    path: str | Path,
+    path: str | Path | Frame,
     *,
     mapping: str | Path | None = None,
     party: str | None = None,
@@ -50,16 +51,16 @@ def import_table(
         rules, party=party or rules.party, values=values or rules.values, angles=angles or rules.angles
     )
     try:
-        phasors = read_wide_table(Path(path), rules, read, progress)
+        phasors = read_wide_table(path, rules, read, progress)
     except NoHeader as not_wide:
         try:
-            phasors = read_phasor_table(Path(path), read, progress)
+            phasors = read_phasor_table(path, read, progress)
         except NoHeader:
             raise not_wide from None
     try:
         return _with_local_angles(_with_party(_at_ends(phasors, rules), rules), rules)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{table_name(path)}: {error}") from None
 
 
 def _noted(phasors: Phasors, note: str) -> Phasors:

@@ -1,7 +1,8 @@
 """Read an impedance table."""
 
-from datetime import datetime, time
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, time, tzinfo
 
 import numpy as np
 
@@ -10,12 +11,16 @@ from pacmeter.files.channel_names import parse_phase
 from pacmeter.files.sheets.cells import read_orders
 from pacmeter.files.sheets.dates import evident_dates, parse_clock, parse_moment
 from pacmeter.files.sheets.numbers import NO_VALUE
-from pacmeter.files.sheets.sheet import Block, Sheet, header_with, open_sheet
+from pacmeter.files.sheets.sheet import Block, Sheet, TableInput, header_with, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.model.arrays import Complexes, Floats
 from pacmeter.model.channels import CUSTOMER, SUPPLY
 from pacmeter.model.impedances import Bound, Impedance, Impedances
-from pacmeter.model.read_options import ReadOptions, site_zone
+from pacmeter.model.local_time import with_zone
+from pacmeter.model.notes import Note
+from pacmeter.model.read_options import ReadOptions, named_zone, site_zone
+
+ImpedanceInput = TableInput | Impedances
 
 _COLUMNS = {
     "party": ("party", "parte", "agente"),
@@ -29,32 +34,72 @@ _COLUMNS = {
     "from": ("from",),
     "to": ("to",),
     "status": ("status",),
+    "timezone": ("timezone", "fuso", "fusohorario"),
 }
 _REQUIRED = ("party", "order")
 _SEQUENCES = ("positive", "negative", "zero")
 _LARGEST = 10**8  # bytes
 
 
-def read_impedances(path: str | Path, read: ReadOptions | None = None) -> Impedances:
+def given_impedances(source: ImpedanceInput | None, read: ReadOptions | None = None) -> Impedances:
+    """Impedances from whatever the user gives for them. None gives none."""
+    if source is None:
+        return Impedances([])
+    return source if isinstance(source, Impedances) else read_impedances(source, read)
+
+
+def read_impedances(source: TableInput, read: ReadOptions | None = None) -> Impedances:
     """A row whose status is `undetermined` gives no impedance. Any other row must have one."""
     sheet = open_sheet(
-        Path(path), read, header_with(_COLUMNS, _REQUIRED), "with the columns party and order", _LARGEST
+        source, read, header_with(_COLUMNS, _REQUIRED), "with the columns party and order", _LARGEST
     )
     columns = sheet.find(_COLUMNS)
     if not ({"r_ohm", "x_ohm"} <= set(columns) or {"magnitude", "angle_deg"} <= set(columns)):
         raise InputError(f"{sheet.name}: the header needs r_ohm and x_ohm, or magnitude and angle_deg")
     entries: dict[tuple[object, ...], tuple[int, Impedance]] = {}
     spellings: dict[str, str] = {}
+    estimated: set[str] = set()
+    zone = _zone(sheet, columns.get("timezone"))
     for block in sheet.blocks():
-        for line, entry in _entries(sheet, block, columns, spellings):
+        estimated.update(_estimated_parties(block, columns))
+        for line, entry in _entries(sheet, block, columns, spellings, zone):
             key = (entry.party, entry.order, entry.phase, entry.start, entry.end)
             first, held = entries.setdefault(key, (line, entry))
             if held != entry:
-                cause = f"order {entry.order} of {shown(entry.party)} has another impedance on line {first}"
-                raise sheet.error(line, None, f"{cause}: tell them apart by phase, or by from and to")
+                cause = f"order {entry.order} of {shown(entry.party)} has another impedance"
+                advice = "tell them apart by phase, or by from and to"
+                raise sheet.error(line, None, f"{cause} on {sheet.place(first)}: {advice}")
     active = [line for line, entry in entries.values() if _gives_power(entry)]
-    sheet.count("a negative resistance is not that of a passive network: check the signs", active)
-    return Impedances((entry for _, entry in entries.values()), site_zone(read), sheet.notes)
+    sheet.count(Note("negative resistance rows"), active)
+    return Impedances((entry for _, entry in entries.values()), zone, sheet.notes, estimated)
+
+
+def _zone(sheet: Sheet, column: int | None) -> tzinfo:
+    """The one zone that the table names, on any of its rows; failing that, the site's."""
+    site = site_zone(sheet.read)
+    if column is None:
+        return site
+    named: dict[tzinfo, int] = {}  # with its first line
+    for block in sheet.blocks():
+        zones, which = sheet.labels(
+            block, column, lambda cell: None if plain(cell) in NO_VALUE else named_zone(tidy(cell))
+        )
+        for index, zone in enumerate(zones):
+            if zone is not None:
+                named.setdefault(zone, block.lines[int(np.argmax(which == index))])
+    if len(named) > 1:
+        (one, first), (other, second), *_ = named.items()
+        raise sheet.error(second, column, f"{other} is not {one}, as on {sheet.place(first)}: use one zone")
+    return next(iter(named), site)
+
+
+def _estimated_parties(block: Block, columns: dict[str, int]) -> Iterator[str]:
+    if "status" in columns:
+        pairs = zip(block.columns[columns["party"]], block.columns[columns["status"]], strict=True)
+        for party, status in set(pairs):
+            if plain(status) in ("estimated", "undetermined"):
+                with suppress(InputError):  # an undetermined row need not be a sound one
+                    yield _party(tidy(party), {})
 
 
 def _gives_power(entry: Impedance) -> bool:
@@ -63,7 +108,7 @@ def _gives_power(entry: Impedance) -> bool:
 
 
 def _entries(
-    sheet: Sheet, block: Block, columns: dict[str, int], spellings: dict[str, str]
+    sheet: Sheet, block: Block, columns: dict[str, int], spellings: dict[str, str], zone: tzinfo
 ) -> list[tuple[int, Impedance]]:
     def cells(key: str) -> list[str]:
         return list(map(tidy, block.columns[columns[key]])) if key in columns else [""] * len(block.lines)
@@ -89,7 +134,7 @@ def _entries(
                 complex(ohms[row]),
                 _phase(phases[row]),
                 None if np.isnan(uncertainties[row]) else float(uncertainties[row]),
-                *_period(starts[row], ends[row], dates, sheet.read),
+                *_period(starts[row], ends[row], dates, zone),
             )
         except InputError as error:
             raise sheet.error(line, None, str(error)) from None
@@ -131,8 +176,8 @@ def _phase(cell: str) -> str | None:
     return phase
 
 
-def _period(start: str, end: str, dates: str | None, read: ReadOptions) -> tuple[Bound, Bound]:
-    first, last = _bound(start, dates, read), _bound(end, dates, read)
+def _period(start: str, end: str, dates: str | None, zone: tzinfo) -> tuple[Bound, Bound]:
+    first, last = _bound(start, dates, zone), _bound(end, dates, zone)
     if first is not None and last is not None and type(first) is not type(last):
         raise InputError("from and to must both be times of day, or both have dates")
     if isinstance(first, datetime) and isinstance(last, datetime) and first >= last:
@@ -140,7 +185,7 @@ def _period(start: str, end: str, dates: str | None, read: ReadOptions) -> tuple
     return first, last
 
 
-def _bound(cell: str, dates: str | None, read: ReadOptions) -> Bound:
+def _bound(cell: str, dates: str | None, zone: tzinfo) -> Bound:
     if plain(cell) in NO_VALUE:
         return None
     if clock := parse_clock(cell):
@@ -148,5 +193,4 @@ def _bound(cell: str, dates: str | None, read: ReadOptions) -> Bound:
             raise InputError(f"{shown(cell)}: write a time of day without an offset, and give --timezone")
         of_day: time = (datetime.min + clock[0]).time()
         return of_day
-    moment = parse_moment(cell, dates)
-    return moment if moment.tzinfo else moment.replace(tzinfo=site_zone(read))
+    return with_zone(parse_moment(cell, dates), zone)

@@ -6,6 +6,7 @@ from pacmeter.errors import InputError
 
 TABLE_BYTES = 4 * 10**9
 WORKBOOK_BYTES = 10**9  # unpacked
+JSON_BYTES = 2 * 10**8  # which is read whole
 RECORDING_BYTES = 200 * 10**9
 SETTINGS_BYTES = 10**7  # a COMTRADE configuration or a mapping file
 LINE_CHARACTERS = 10**6

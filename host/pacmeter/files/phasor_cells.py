@@ -12,6 +12,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.times import TimeColumn
 from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.arrays import Bools, Floats
+from pacmeter.model.notes import Note
 
 _LEVELS = ("magnitude", "mean", "subgroup", "group", "interharmonic", "rms", "noise")
 
@@ -37,7 +38,7 @@ def column_values(
         values /= 100 if sheet.units[column] == "%" else 1
         sheet.require(block, column, ~(values > 1.001), "is not a ratio from 0 to 1")
     if name == "magnitude":
-        sheet.count("rows without a magnitude count as not measured", np.array(block.lines)[np.isnan(values)])
+        sheet.count(Note("rows without magnitude"), np.array(block.lines)[np.isnan(values)])
     return values * _scales(sheet, columns, block, column, is_voltage) if name in _LEVELS else values
 
 

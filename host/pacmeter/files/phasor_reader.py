@@ -1,7 +1,6 @@
 """Read a phasor table, whatever the order of its rows."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,11 @@ from pacmeter.files.channel_names import parse_channel
 from pacmeter.files.outages import flag_outages
 from pacmeter.files.phasor_cells import column_values
 from pacmeter.files.sheets.cells import read_orders
-from pacmeter.files.sheets.sheet import Block, Sheet, header_with, open_sheet
+from pacmeter.files.sheets.sheet import Block, Sheet, TableInput, header_with, open_sheet
 from pacmeter.files.sheets.text import shown
 from pacmeter.files.sheets.times import TimeColumn, time_columns
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress, silent
@@ -49,15 +49,17 @@ class _Rows:
     repeated: dict[str, Floats]
 
 
-def read_phasor_table(path: Path, read: ReadOptions | None = None, progress: Progress = silent) -> Phasors:
-    sheet = open_sheet(path, read, header_with(_COLUMNS, ("channel", "order", "magnitude")), _WANTED)
+def read_phasor_table(
+    source: TableInput, read: ReadOptions | None = None, progress: Progress = silent
+) -> Phasors:
+    sheet = open_sheet(source, read, header_with(_COLUMNS, ("channel", "order", "magnitude")), _WANTED)
     reader = _Reader(sheet)
     parts = []
     for block in sheet.blocks():
         if block.lines[-1] > limits.VALUES:
             raise InputError(f"{sheet.name}: it is over the limit of {limits.VALUES:,} rows: split it")
         parts.append(reader.rows(block))
-        progress(f"Reading {path.name}, %", sheet.grid.percent_read(), 100)
+        sheet.report(progress)
     return flag_outages(reader.assemble(parts), sheet.name)
 
 
@@ -70,7 +72,7 @@ class _Reader:
         self._spellings: dict[str, str] = {}
         used = (*self.columns.values(), *self.clock.columns)
         if unused := [shown(each) for i, each in enumerate(sheet.headings) if each and i not in used]:
-            sheet.remarks.append(f"{sheet.name}: columns not used: {', '.join(unused[:12])}.")
+            sheet.remarks.append(Note("columns not used", file=sheet.name, columns=tuple(unused[:12])))
 
     def rows(self, block: Block) -> _Rows:
         sheet, columns = self.sheet, self.columns
@@ -117,9 +119,7 @@ class _Reader:
                 _merge(name, repeated[name], (at[0][part.changed], at[1][part.changed]), values)
         fields.setdefault("angle_deg", np.full(shape, np.nan))
         if orders[0] == 0:
-            self.sheet.count(
-                "rows of order 0 (DC) are not used", filled_from[..., 0][filled_from[..., 0] > 0]
-            )
+            self.sheet.count(Note("order 0 not used"), filled_from[..., 0][filled_from[..., 0] > 0])
             fields, orders = {name: values[..., 1:] for name, values in fields.items()}, orders[1:]
         if np.isnan(fields["magnitude"]).all():
             raise InputError(f"{self.sheet.name}: no row has the magnitude of an order from 1 up")
@@ -181,7 +181,7 @@ class _Reader:
             if differs.any():
                 row = int(np.argmax(differs))
                 raise self._clash(part, row, int(other[row]))
-        self.sheet.count("rows that repeat another exactly were read once", part.lines[twice])
+        self.sheet.count(Note("repeated rows"), part.lines[twice])
 
     def _clash(self, part: _Rows, row: int, other: int) -> InputError:
         first, second = sorted((int(part.lines[row]), other))
@@ -192,7 +192,7 @@ class _Reader:
             else "if the clock went back, give --timezone"
         )
         return self.sheet.error(
-            second, None, f"{what} has another value for the same time on line {first}: {fix}"
+            second, None, f"{what} has another value for the same time on {self.sheet.place(first)}: {fix}"
         )
 
 

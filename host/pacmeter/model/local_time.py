@@ -16,10 +16,30 @@ def unix_seconds(times: Times) -> Floats:
     return seconds
 
 
+def with_zone(moment: datetime, zone: tzinfo) -> datetime:
+    """A moment without an offset is read on the clocks of `zone`."""
+    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
 def to_utc(moment: datetime, zone: tzinfo = UTC) -> np.datetime64:
     """A moment without an offset is read on the clocks of `zone`."""
-    offset = moment.replace(tzinfo=moment.tzinfo or zone).utcoffset() or timedelta()
+    offset = with_zone(moment, zone).utcoffset() or timedelta()
     return np.datetime64(moment.replace(tzinfo=None), "us") - np.timedelta64(offset)
+
+
+def both_readings(clock_times: Times, zone: tzinfo) -> tuple[Times, Times]:
+    """UTC by the offset before a change of the clocks, and by the one after. Mostly they are the same.
+
+    The first is earlier in an hour that occurs twice, and later in one that is skipped.
+    """
+    minutes, which = np.unique(clock_times.astype("datetime64[m]"), return_inverse=True)
+
+    def reading(fold: int) -> Times:
+        offsets = [minute.replace(tzinfo=zone, fold=fold).utcoffset() for minute in minutes.tolist()]
+        utc: Times = clock_times - np.array(offsets, dtype="timedelta64[us]")[which]
+        return utc
+
+    return reading(0), reading(1)
 
 
 def to_local(time: np.datetime64 | float, zone: tzinfo) -> datetime:

@@ -23,7 +23,13 @@ class ReadOptions:
 
 def site_zone(read: ReadOptions | None) -> tzinfo:
     """The zone of the site's days, and of times that are written without an offset."""
-    name = (read.timezone or "").strip() if read else ""
+    try:
+        return named_zone((read.timezone or "").strip() if read else "")
+    except InputError as error:
+        raise InputError(f"--timezone: {error}") from None
+
+
+def named_zone(name: str) -> tzinfo:
     if name.upper() in ("", "UTC", "Z"):
         return UTC
     if (zone := fixed_zone(name)) is not None:
@@ -34,8 +40,7 @@ def site_zone(read: ReadOptions | None) -> tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise InputError(
-            f"--timezone: {name!r} is not a time zone: use a name such as America/Sao_Paulo, "
-            "or an offset such as -03:00"
+            f"{name!r} is not a time zone: use a name such as America/Sao_Paulo, or an offset such as -03:00"
         ) from None
 
 

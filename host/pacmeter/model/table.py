@@ -2,14 +2,46 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any, Protocol, runtime_checkable
 
 Cell = str | float | int | bool | None
 Row = dict[str, Cell]
 
 
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas DataFrame, known by its attributes so that pandas need not be installed."""
+
+    @property
+    def columns(self) -> Any: ...
+
+    @property
+    def index(self) -> Any: ...
+
+    @property
+    def iloc(self) -> Any: ...
+
+
 @dataclass
 class Table:
-    """Rows that share their keys, with `None` for no value, and the notes that qualify them."""
+    """Rows that share their keys, with `None` for no value, and the notes that qualify them.
+
+    Iterating gives the rows, so `pandas.DataFrame(table.rows)` makes a DataFrame of it. The tables of
+    `impedance` and `nameplate` go wherever an impedance table does.
+
+    Parameters
+    ----------
+    rows
+        One dict for each row. A key names its unit, as in `share_pct` and `r_ohm`.
+    notes
+        What the command would print after the rows.
+
+    Examples
+    --------
+    >>> table = pacmeter.nameplate(kv=10, short_circuit_mva=100)
+    >>> len(table), list(table.rows[0])
+    (50, ['party', 'order', 'r_ohm', 'x_ohm'])
+    """
 
     rows: list[Row]
     notes: list[str] = field(default_factory=list)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import Channel
+from pacmeter.model.local_time import to_utc
 
 USABLE_BAND = 0.475  # of the sample rate: nearer to a half, a tone cannot be told from its image
 LOWEST_RATE, HIGHEST_RATE = 200.0, 2e7  # a slower stretch counts as a gap
@@ -86,8 +87,8 @@ class Waveform:
             raise InputError(f"give one skew for each of {names}")
         if not 0 < rate < np.inf:
             raise InputError(f"the sample rate must be above zero, not {rate}")
-        if isinstance(start, datetime) and start.tzinfo:
-            start = start.astimezone(UTC).replace(tzinfo=None)
+        if isinstance(start, datetime):
+            start = to_utc(start)
         return cls(
             channels=names,
             stretches=(Stretch.even(0, values.shape[1], 0, rate),),

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from pacmeter.errors import InputError
 from pacmeter.files.analysers.headings import RMS, Meaning, understand
 from pacmeter.files.analysers.mapping import ExportMapping
-from pacmeter.files.sheets.sheet import Sheet, is_data, open_sheet
+from pacmeter.files.sheets.sheet import Sheet, TableInput, is_data, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.times import time_columns
 from pacmeter.files.sheets.units import keyword
@@ -47,7 +46,7 @@ class Layout:
             yield f"Columns not used (--mapping can name them): {', '.join(unused[:12])}{more}."
 
 
-def open_export(path: Path, mapping: ExportMapping, read: ReadOptions) -> Layout:
+def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) -> Layout:
     def find_header(rows: list[list[str]]) -> int | None:
         def harmonics(place: int) -> int:
             found = _meanings(rows[place], [""] * len(rows[place]), rows[:place], mapping)
@@ -56,7 +55,7 @@ def open_export(path: Path, mapping: ExportMapping, read: ReadOptions) -> Layout
         counts = {place: harmonics(place) for place, row in enumerate(rows) if not is_data(row)}
         return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
-    sheet = open_sheet(path, read, find_header, _WANTED)
+    sheet = open_sheet(table, read, find_header, _WANTED)
     explained = [mapping.explain(*each) for each in zip(sheet.headings, sheet.units, strict=True)]
     for rule in set(mapping.rules) - {each[0] for each in explained if each}:
         raise InputError(f"{sheet.name}: no column is headed {shown(rule.heading)}, which the mapping names")

@@ -1,7 +1,5 @@
 """Read an export's values, in volts and amperes, with its angles as they stand."""
 
-from pathlib import Path
-
 import numpy as np
 
 from pacmeter.errors import InputError
@@ -12,24 +10,27 @@ from pacmeter.files.analysers.mapping import ExportMapping
 from pacmeter.files.outages import flag_outages
 from pacmeter.files.sheets.cells import parse_flag, require_levels
 from pacmeter.files.sheets.numbers import is_number, parse_number
-from pacmeter.files.sheets.sheet import Block, Sheet
+from pacmeter.files.sheets.sheet import Block, Sheet, TableInput
 from pacmeter.files.sheets.times import TimeColumn
 from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.channels import Channel
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress
 
 
-def read_wide_table(path: Path, mapping: ExportMapping, read: ReadOptions, progress: Progress) -> Phasors:
-    layout = open_export(path, mapping, read)
+def read_wide_table(
+    table: TableInput, mapping: ExportMapping, read: ReadOptions, progress: Progress
+) -> Phasors:
+    layout = open_export(table, mapping, read)
     meanings = list(layout.meanings.values())
     channels = sorted(
         dict.fromkeys(each.channel for each in meanings), key=lambda c: (c.kind != "V", c.phase)
     )
     orders = sorted({1, *(each.order for each in meanings)} - {RMS})
-    times, flagged, values = _read_rows(layout, (len(channels), len(orders)), path.name, progress)
+    times, flagged, values = _read_rows(layout, (len(channels), len(orders)), progress)
     magnitude, angle = np.full((2, len(times), len(channels), len(orders)), np.nan)
     notes = list(layout.notes())
     for index, channel in enumerate(channels):
@@ -55,9 +56,7 @@ def read_wide_table(path: Path, mapping: ExportMapping, read: ReadOptions, progr
     return flag_outages(phasors, layout.sheet.name)
 
 
-def _read_rows(
-    layout: Layout, size: tuple[int, int], name: str, progress: Progress
-) -> tuple[Times, Bools, Floats]:
+def _read_rows(layout: Layout, size: tuple[int, int], progress: Progress) -> tuple[Times, Bools, Floats]:
     """Times, flags and the values of `layout.meanings`, in time order."""
     sheet, clock = layout.sheet, TimeColumn(layout.sheet, layout.time)
     parts, records = [], 0
@@ -75,11 +74,9 @@ def _read_rows(
             labels, which = sheet.labels(block, layout.flag, _marked)
             flagged = np.array(labels)[which]
         values = np.array([_values(sheet, block, *each) for each in layout.meanings.items()]).T
-        sheet.count(
-            "empty cells count as not measured, in rows", np.array(block.lines)[np.isnan(values).any(1)]
-        )
+        sheet.count(Note("empty cells"), np.array(block.lines)[np.isnan(values).any(1)])
         parts.append((times, local, np.array(block.lines), flagged, values))
-        progress(f"Reading {name}, %", sheet.grid.percent_read(), 100)
+        sheet.report(progress)
     times, local, lines, flagged, values = map(np.concatenate, zip(*parts, strict=True))
     times = clock.to_utc(times, local, lines)
     kept = _in_order(sheet, times, lines, values)
@@ -102,9 +99,9 @@ def _in_order(sheet: Sheet, times: Times, lines: Ints, values: Floats) -> Ints:
     again = np.flatnonzero(np.diff(times[order]) == np.timedelta64(0)) + 1
     for first, second in zip(order[again - 1], order[again], strict=True):
         if not np.array_equal(values[first], values[second], equal_nan=True):
-            cause = f"line {lines[first]} has the same time: if the clock went back, give --timezone"
+            cause = f"{sheet.place(lines[first])} has the same time: if the clock went back, give --timezone"
             raise sheet.error(int(lines[second]), None, cause)
-    sheet.count("rows that repeat another exactly were read once", lines[order[again]])
+    sheet.count(Note("repeated rows"), lines[order[again]])
     return np.delete(order, again)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from pacmeter.errors import InputError
 from pacmeter.files.recordings.comtrade import is_comtrade, open_comtrade
 from pacmeter.files.recordings.sample_table import open_sample_table
 from pacmeter.files.sheets.dates import parse_moment
+from pacmeter.model.local_time import to_utc
 from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.waveform import Waveform
 from pacmeter.progress import Progress, silent
@@ -43,5 +44,4 @@ def open_recording(
         waveform = open_sample_table(Path(recording), rate, channels or {}, read, progress)
     if start is None:
         return waveform
-    utc = start.replace(tzinfo=start.tzinfo or zone).astimezone(UTC)
-    return replace(waveform, start=np.datetime64(utc.replace(tzinfo=None), "us"))
+    return replace(waveform, start=to_utc(start, zone))

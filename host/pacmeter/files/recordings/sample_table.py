@@ -18,6 +18,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.times import TimeColumn, local_instant, time_columns
 from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import Progress
@@ -47,14 +48,14 @@ def open_sample_table(
     for block in sheet.blocks():
         values = np.array([sheet.numbers(block, column) for column in match.indices])
         values[np.abs(values) > _OVERLOAD] = np.nan
-        sheet.count("missing samples count as gaps", np.array(block.lines)[np.isnan(values).any(axis=0)])
+        sheet.count(Note("missing samples"), np.array(block.lines)[np.isnan(values).any(axis=0)])
         samples.append(values * np.array(match.scales)[:, None])
         if timing:
             stamps.append(np.array([clock.seconds(block), block.lines], dtype=float))
-        progress(f"Reading {path.name}, %", sheet.grid.percent_read(), 100)
+        sheet.report(progress)
 
     def place(sample: int) -> str:
-        return f"{sheet.name}, line {stamps.read(sample, 1)[1, 0]:.0f}"
+        return f"{sheet.name}, {sheet.place(stamps.read(sample, 1)[1, 0])}"
 
     notes = match.notes
     if rate:

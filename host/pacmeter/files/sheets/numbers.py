@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pacmeter.files.sheets.grids import Number
+from pacmeter.files.sheets.cell_rows import Number
 from pacmeter.model.arrays import Floats
 
 NO_VALUE = frozenset(("", "-", "--", "---", "—", "–", "nan", "na", "n/a", "#n/a", "#n/d", "null", "none"))

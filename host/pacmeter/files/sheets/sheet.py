@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,14 +13,20 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.sheets.grids import Grid, Number, Rows, grids
+from pacmeter.files.sheets.cell_rows import CellRows, CellSource, Number
+from pacmeter.files.sheets.memory import NumberColumn, memory_cells, memory_name
 from pacmeter.files.sheets.numbers import evident_mark, is_number, parse_number, parse_plain
+from pacmeter.files.sheets.sources import cell_sources
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats, Ints
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
+from pacmeter.model.table import Frame, Table
+from pacmeter.progress import Progress
 
 T = TypeVar("T")
+TableInput = str | Path | Frame | Table
 FindHeader = Callable[[list[list[str]]], int | None]
 """Given the first rows, the header's place among them; -1 for a table that has none; None for no table."""
 
@@ -38,41 +45,58 @@ def is_data(row: Sequence[str]) -> bool:
     return any(is_number(cell) or re.match(r"\s*\d+[-/.:]\d", cell) for cell in row)
 
 
+def table_name(table: TableInput) -> str:
+    """What messages call it."""
+    return memory_name(table) if isinstance(table, Frame | Table) else str(Path(table))
+
+
 def open_sheet(
-    path: Path,
+    table: TableInput,
     read: ReadOptions | None,
     find_header: FindHeader,
     wanted: str,
     limit: int | None = None,
 ) -> "Sheet":
-    """The table in a file. `wanted` describes its header, for the message if there is none."""
+    """The table in a file or in memory. `wanted` describes its header, for the message if there is none."""
     read = read or ReadOptions()
-    limits.check_size(path, limit or limits.TABLE_BYTES, "split it")
+    if isinstance(table, Frame | Table):
+        sources: list[CellSource] = [memory_cells(table)]
+    elif isinstance(table, str | PathLike):
+        limits.check_size(Path(table), limit or limits.TABLE_BYTES, "split it")
+        sources = cell_sources(Path(table), read)
+    else:
+        raise InputError(
+            f"a table is a file's name, a pandas DataFrame or a Table, not {type(table).__name__}"
+        )
+    name = table_name(table)
     found: list[Sheet] = []
     begins = ""
-    for grid in grids(path, read):
-        top = [(line, row) for line, row in grid.top() if any(map(tidy, row))]
-        begins = begins or (f" It begins: {shown((grid.separator or ',').join(top[0][1]))}" if top else "")
+    for source in sources:
+        top = [(line, row) for line, row in source.top() if any(map(tidy, row))]
+        begins = begins or (f" It begins: {shown((source.separator or ',').join(top[0][1]))}" if top else "")
         if (place := find_header([row for _, row in top])) is not None:
-            found.append(Sheet(grid, read, top, place))
-            if grid.title is None:
+            found.append(Sheet(source, read, top, place, name))
+            if source.title is None:
                 return found[0]
     if not found:
-        raise NoHeader(f"{path}: found no header {wanted}.{begins}")
-    titles = [sheet.grid.title or "" for sheet in found]
+        raise NoHeader(f"{name}: found no header {wanted}.{begins}")
+    titles = [sheet.source.title or "" for sheet in found]
     for sheet, title in zip(found, titles, strict=True):
         if len(found) == 1 or plain(title) == plain(read.sheet or ""):
             if read.sheet and plain(title) != plain(read.sheet):
-                sheet.remarks.append(f"{sheet.name} was read: no such table is on a sheet {read.sheet!r}.")
+                sheet.remarks.append(Note("another sheet read", file=sheet.name, sheet=read.sheet))
             return sheet
-    raise InputError(f"{path}: several sheets would do ({', '.join(map(repr, titles))}): choose with --sheet")
+    raise InputError(f"{name}: several sheets would do ({', '.join(map(repr, titles))}): choose with --sheet")
 
 
 class Sheet:
-    def __init__(self, grid: Grid, read: ReadOptions, top: list[tuple[int, list[str]]], place: int) -> None:
-        self.grid, self.read, self.name = grid, read, grid.name
+    def __init__(
+        self, source: CellSource, read: ReadOptions, top: list[tuple[int, list[str]]], place: int, file: str
+    ) -> None:
+        self._short_name = Path(file).name
+        self.source, self.read, self.name = source, read, source.name
         self.remarks: list[str] = []
-        self._counted: dict[str, tuple[int, int, int]] = {}
+        self._counted: dict[Note, tuple[int, int, int]] = {}
         self._header = top[place][1] if place >= 0 else [f"column {i + 1}" for i in range(len(top[0][1]))]
         self._after = top[place][0] if place >= 0 else 0
         self.headings = [tidy(cell) for cell in self._header]
@@ -81,21 +105,27 @@ class Sheet:
         self.above = [row for _, row in top[: max(place, 0)]]
         self.units = [split_unit(heading)[1] for heading in self.headings]
         if self.above:
-            self.remarks.append(f"{self.name}: the text above the header (line {self._after}) was skipped.")
+            self.remarks.append(Note("text above header", file=self.name, place=source.place(self._after)))
         if 0 <= place < len(top) - 2 and not is_data(top[place + 1][1]):
             self._take_units(*top[place + 1])
 
     @property
     def notes(self) -> list[str]:
         counted = [
-            f"{self.name}: {what} ({count} in all, the first on line {first})."
+            Note("counted rows", file=self.name, what=what, count=count, place=self.place(first))
             for what, (first, count, _) in self._counted.items()
         ]
-        return [*self.grid.notes(), *self.remarks, *counted]
+        return [*self.source.notes(), *self.remarks, *counted]
+
+    def place(self, line: int) -> Note:
+        return self.source.place(int(line))
+
+    def report(self, progress: Progress) -> None:
+        progress(f"Reading {self._short_name}, %", self.source.percent_read(), 100)
 
     def error(self, line: int, column: int | None, cause: str) -> InputError:
         place = "" if column is None else f", column {shown(self.headings[column])}"
-        return InputError(f"{self.name}, line {line}{place}: {cause}")
+        return InputError(f"{self.name}, {self.place(line)}{place}: {cause}")
 
     def find(self, names: Mapping[str, Sequence[str]], required: Sequence[str] = ()) -> dict[str, int]:
         """The columns that go by any of each key's other names."""
@@ -122,7 +152,7 @@ class Sheet:
 
     def blocks(self) -> Iterator[Block]:
         empty = True
-        for rows in self.grid.rows(self._after):
+        for rows in self.source.rows(self._after):
             block = self._regular(rows) or self._irregular(rows)
             if block.lines:
                 empty = False
@@ -133,8 +163,10 @@ class Sheet:
     def numbers(self, block: Block, column: int, percent: bool = False) -> Floats:
         """A column's values, NaN where a cell has none."""
         cells = block.columns[column]
+        if isinstance(cells, NumberColumn) and not np.isinf(cells.values).any():
+            return cells.values.copy()
         joined = "\n".join(cells)
-        typed = joined if self.grid.title is None else "".join(c for c in cells if not isinstance(c, Number))
+        typed = joined if self.source.separator else "".join(c for c in cells if not isinstance(c, Number))
         mark = self._mark(block, column) if "." in typed or "," in typed else "."
         if (values := parse_plain(cells, joined, mark)) is not None:
             return values
@@ -165,7 +197,7 @@ class Sheet:
             cell = block.columns[column][row]
             raise self.error(block.lines[row], column, f"{shown(cell) if cell else 'an empty cell'} {cause}")
 
-    def count(self, what: str, lines: Sequence[int] | np.ndarray) -> None:
+    def count(self, what: Note, lines: Sequence[int] | np.ndarray) -> None:
         """Tell the user, once, of something that happened on these lines."""
         if len(lines):
             first, count, last = self._counted.get(what, (min(lines), 0, 0))
@@ -179,9 +211,11 @@ class Sheet:
             if unit and self.units[column] and parse_unit(unit) != parse_unit(self.units[column]):
                 raise self.error(line, column, f"the unit {shown(unit)} contradicts the heading")
             self.units[column] = unit or self.units[column]
-        self.remarks.append(f"{self.name}: line {line} was read as the columns' units.")
+        self.remarks.append(Note("row of units", file=self.name, place=self.place(line)))
 
-    def _regular(self, rows: Rows) -> Block | None:
+    def _regular(self, rows: CellRows) -> Block | None:
+        if rows.columns is not None:
+            return Block(rows.lines, rows.columns)
         if rows.flat is None or len(rows.flat) != len(rows.lines) * len(self._header):
             return None
         columns: list[Sequence[str]] = [rows.flat[i :: len(self._header)] for i in range(len(self._header))]
@@ -192,20 +226,20 @@ class Sheet:
             return None
         return Block(rows.lines, columns)
 
-    def _irregular(self, rows: Rows) -> Block:
+    def _irregular(self, rows: CellRows) -> Block:
         width = len(self.headings)
         lines, kept = [], []
         for line, row in rows.each():
             if not "".join(row).strip().strip("\0\x1a"):
                 continue
             if row == self._header or row[0].startswith(("# ", "```")):
-                self.count("comments and repeated headers were skipped", [line])
+                self.count(Note("comments skipped"), [line])
                 continue
             if len(row) > width and "".join(row[width:]).strip():
-                hint = ": a decimal comma needs semicolons or quotes" if self.grid.separator == "," else ""
+                hint = ": a decimal comma needs semicolons or quotes" if self.source.separator == "," else ""
                 raise self.error(line, None, f"{len(row)} cells, but the header has {width}{hint}")
-            if len(row) < width and self.grid.title is None:
-                self.count("rows that end early were read with their last cells empty", [line])
+            if len(row) < width and self.source.title is None:
+                self.count(Note("short rows"), [line])
             lines.append(line)
             kept.append(row if len(row) == width else (row + [""] * width)[:width])
         return Block(lines, list(zip(*kept, strict=True)))
@@ -214,7 +248,7 @@ class Sheet:
         if mark := self._evident_mark:
             return mark
         for line, cell in zip(block.lines, block.columns[column], strict=True):
-            doubtful = "," in cell or ("." in cell and self.grid.separator not in (",", " "))
+            doubtful = "," in cell or ("." in cell and self.source.separator not in (",", " "))
             if doubtful and is_number(cell) and not isinstance(cell, Number):
                 cause = f"{shown(cell)} may hold a decimal or a thousands mark: give --decimal point or comma"
                 raise self.error(line, column, cause)
@@ -224,7 +258,7 @@ class Sheet:
     def _evident_mark(self) -> str | None:
         if self.read.decimal:
             return "." if self.read.decimal == "point" else ","
-        rows = (row for block in self.grid.rows(self._after) for _, row in block.each())
+        rows = (row for block in self.source.rows(self._after) for _, row in block.each())
         return evident_mark(chain.from_iterable(rows))
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from pacmeter.files.sheets.sheet import Block, Sheet
 from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import keyword, split_unit
 from pacmeter.model.arrays import Bools, Ints, Times
+from pacmeter.model.local_time import both_readings, to_utc
 from pacmeter.model.read_options import fixed_zone, site_zone
 
 _ISO_LINES = re.compile(r"(?:(?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?\n)+")
@@ -40,10 +41,11 @@ def time_columns(headings: Sequence[str]) -> list[int]:
 
 def local_instant(moment: datetime, zone: tzinfo, place: str) -> np.datetime64:
     """One reading of a local clock as UTC."""
-    offsets = {moment.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1)}
-    if len(offsets) > 1:
+    early, late = both_readings(np.array([moment.replace(tzinfo=None)], dtype="datetime64[us]"), zone)
+    if early[0] != late[0]:
         raise InputError(f"{place}: the clocks of {zone} change around {moment}: {_OWN_OFFSET}")
-    return np.datetime64(moment.replace(tzinfo=None) - offsets.pop(), "us")
+    instant: np.datetime64 = early[0]
+    return instant
 
 
 class TimeColumn:
@@ -79,7 +81,8 @@ class TimeColumn:
             self.tell_zone()
         if zone == UTC or not local.any():
             return times
-        early, late = _both_readings(times, local, zone)
+        early, late = times.copy(), times.copy()
+        early[local], late[local] = both_readings(times[local], zone)
         if (skipped := early > late).any():
             row = int(np.argmax(skipped))
             cause = f"{times[row].item()} does not exist in {zone}, whose clocks went forward then"
@@ -142,8 +145,7 @@ class TimeColumn:
         except AmbiguousDate:
             self._dates = next(filter(None, map(evident_dates, self._texts())), None) or self._unbroken()
             moment = parse_moment(cell, self._dates)
-        utc = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-        return np.datetime64(utc, "us"), moment.tzinfo is None
+        return to_utc(moment), moment.tzinfo is None
 
 
 def _parse_iso(texts: list[str]) -> tuple[Times, bool] | None:
@@ -157,16 +159,6 @@ def _parse_iso(texts: list[str]) -> tuple[Times, bool] | None:
         return np.array(joined.splitlines(), dtype="datetime64[us]"), not marked
     except ValueError:
         return None
-
-
-def _both_readings(times: Times, local: Bools, zone: tzinfo) -> tuple[Times, Times]:
-    """UTC by the offset before a change of the clock, and by the one after. Mostly they are the same."""
-    minutes, which = np.unique(times[local].astype("datetime64[m]"), return_inverse=True)
-    early, late = times.copy(), times.copy()
-    for fold, result in enumerate((early, late)):
-        offsets = [minute.replace(tzinfo=zone, fold=fold).utcoffset() for minute in minutes.tolist()]
-        result[local] -= np.array(offsets, dtype="timedelta64[us]")[which]
-    return early, late
 
 
 def _second_pass(early: Times, late: Times, run: Ints) -> Ints | None:

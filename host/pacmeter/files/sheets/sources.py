@@ -1,23 +1,24 @@
 """The cells of a text file or of a worksheet, in blocks of numbered rows."""
 
 import csv
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import date, time, timedelta
 from itertools import islice, repeat
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
+from pacmeter.files.sheets.cell_rows import TOP_ROWS, CellRows, CellSource, Number
+from pacmeter.files.sheets.memory import json_cells
 from pacmeter.files.sheets.text import TextFile
 from pacmeter.model.read_options import ReadOptions
 
 _SEPARATORS = "\t;|, "  # a comma in a file that also has one of the first three is a decimal mark
-_TOP_ROWS = 200
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook: save it as .xlsx or CSV",
     b"PAR1": "a Parquet file: pacmeter writes those, but reads CSV, TSV and xlsx",
@@ -27,41 +28,7 @@ _OTHER_FORMATS = {
 }
 
 
-class Number(str):
-    """A cell that a workbook holds as a number, so that no decimal mark is in question."""
-
-
-@dataclass
-class Rows:
-    """Rows with their line numbers: `ragged`, or else `flat`, end to end, when all have one width."""
-
-    lines: Sequence[int]
-    ragged: Sequence[list[str]] = ()
-    flat: list[str] | None = None
-
-    def each(self) -> Iterator[tuple[int, list[str]]]:
-        if self.flat is None:
-            return zip(self.lines, self.ragged, strict=True)
-        cells, width = self.flat, len(self.flat) // len(self.lines)
-        return ((line, cells[i * width : (i + 1) * width]) for i, line in enumerate(self.lines))
-
-
-class Grid(Protocol):
-    name: str  # the file, and the sheet of a workbook
-    title: str | None  # of the worksheet
-    separator: str | None
-
-    def top(self) -> list[tuple[int, list[str]]]:
-        """The first rows, among which the header must be."""
-
-    def rows(self, after: int) -> Iterator[Rows]: ...
-
-    def notes(self) -> list[str]: ...
-
-    def percent_read(self) -> int: ...
-
-
-def grids(path: Path, read: ReadOptions) -> list[Grid]:
+def cell_sources(path: Path, read: ReadOptions) -> list[CellSource]:
     """The ways to see the file as cells, the likeliest first: by each separator, or each of its sheets."""
     with path.open("rb") as file:
         head = file.read(16)
@@ -72,7 +39,9 @@ def grids(path: Path, read: ReadOptions) -> list[Grid]:
         with _workbook(path) as book:
             return [Worksheet(path, sheet.title) for sheet in book.worksheets]
     file_text = TextFile(path, read.encoding)
-    top = next(file_text.pieces(), "").split("\n", _TOP_ROWS)[:_TOP_ROWS]
+    top = next(file_text.pieces(), "").split("\n", TOP_ROWS)[:TOP_ROWS]
+    if re.match(r"\s*\[\s*[{\]]", "".join(top)):
+        return [json_cells(file_text)]
     counts = {separator: sum(separator in line.strip() for line in top) for separator in _SEPARATORS}
     most = max(counts[separator] for separator in _SEPARATORS.strip(" "))
     ranked = sorted(_SEPARATORS, key=lambda separator: 2 * counts[separator] <= most)
@@ -80,7 +49,7 @@ def grids(path: Path, read: ReadOptions) -> list[Grid]:
     return [Delimited(file_text, separator, top) for separator in usable or ","]
 
 
-class Delimited:
+class Delimited(CellSource):
     title: str | None = None
 
     def __init__(self, text: TextFile, separator: str, top: Sequence[str] = ()) -> None:
@@ -94,7 +63,7 @@ class Delimited:
         except InputError:
             return []
 
-    def rows(self, after: int) -> Iterator[Rows]:
+    def rows(self, after: int) -> Iterator[CellRows]:
         done = 0
         pieces = self._text.pieces()
         for piece in pieces:
@@ -112,15 +81,15 @@ class Delimited:
     def percent_read(self) -> int:
         return 100 * self._text.position // self._text.path.stat().st_size
 
-    def _split(self, lines: list[str], before: int) -> Rows:
+    def _split(self, lines: list[str], before: int) -> CellRows:
         separator = self._separator
         joined = separator.join(lines)
         regular = len(set(map(str.count, lines, repeat(separator)))) == 1
         if regular and '"' not in joined and separator != " ":
-            return Rows(range(before + 1, before + 1 + len(lines)), flat=joined.split(separator))
+            return CellRows(range(before + 1, before + 1 + len(lines)), flat=joined.split(separator))
         return self._parse([line + "\n" for line in lines], before)
 
-    def _parse(self, lines: list[str], before: int) -> Rows:
+    def _parse(self, lines: list[str], before: int) -> CellRows:
         reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
         numbers, rows = [], []
         try:
@@ -130,10 +99,10 @@ class Delimited:
         except csv.Error:
             line = numbers[-1] + 1 if numbers else before + 1
             raise InputError(f"{self.name}, line {line}: a cell has no end: is a quote left open?") from None
-        return Rows(numbers, rows)
+        return CellRows(numbers, rows)
 
 
-class Worksheet:
+class Worksheet(CellSource):
     separator: str | None = None
 
     def __init__(self, path: Path, title: str) -> None:
@@ -143,12 +112,12 @@ class Worksheet:
         self._percent = 0
 
     def top(self) -> list[tuple[int, list[str]]]:
-        return list(islice(self._cells(), _TOP_ROWS))
+        return list(islice(self._cells(), TOP_ROWS))
 
-    def rows(self, after: int) -> Iterator[Rows]:
+    def rows(self, after: int) -> Iterator[CellRows]:
         numbered = islice(self._cells(), after, None)
         while block := list(islice(numbered, 2000)):
-            yield Rows([line for line, _ in block], [row for _, row in block])
+            yield CellRows([line for line, _ in block], [row for _, row in block])
 
     def notes(self) -> list[str]:
         return []

@@ -1,0 +1,50 @@
+"""What every source of cells gives to a sheet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from pacmeter.model.notes import Note
+
+TOP_ROWS = 200
+
+
+class Number(str):
+    """A cell that its source holds as a number, so that no decimal mark is in question."""
+
+
+@dataclass
+class CellRows:
+    """Rows with their line numbers: `ragged`; or, when all have one width, `flat` end to end or `columns`."""
+
+    lines: Sequence[int]
+    ragged: Sequence[list[str]] = ()
+    flat: list[str] | None = None
+    columns: list[Sequence[str]] | None = None
+
+    def each(self) -> Iterator[tuple[int, list[str]]]:
+        if self.columns is not None:
+            return zip(self.lines, map(list, zip(*self.columns, strict=True)), strict=True)
+        if self.flat is None:
+            return zip(self.lines, self.ragged, strict=True)
+        cells, width = self.flat, len(self.flat) // len(self.lines)
+        return ((line, cells[i * width : (i + 1) * width]) for i, line in enumerate(self.lines))
+
+
+class CellSource(Protocol):
+    name: str  # the file, and the sheet of a workbook
+    title: str | None  # of the worksheet
+    separator: str | None  # of a text file
+
+    def top(self) -> list[tuple[int, list[str]]]:
+        """The first rows, among which the header must be."""
+
+    def rows(self, after: int) -> Iterator[CellRows]: ...
+
+    def notes(self) -> list[str]: ...
+
+    def percent_read(self) -> int: ...
+
+    def place(self, line: int) -> Note:
+        """A line as the user finds it."""
+        return Note("line", number=line)
