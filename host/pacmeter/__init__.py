@@ -12,7 +12,7 @@ _HOMES = {
     "MeterError": "errors",
     "split_campaign": "files.campaign_split",
     "read_phasors": "files.inputs",
-    "limit_text": "files.limit_file",
+    "limit_text": "api.limits",
     "ReadOptions": "model.read_options",
     "calibrate": "meter.calibration.calibrate",
     "configure": "meter.configure",

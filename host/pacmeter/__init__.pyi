@@ -4,12 +4,12 @@ from pacmeter.api.demo import demo as demo
 from pacmeter.api.export import export as export
 from pacmeter.api.filter_design import design_filter as design_filter
 from pacmeter.api.importing import import_table as import_table
+from pacmeter.api.limits import limit_text as limit_text
 from pacmeter.api.nameplate import nameplate as nameplate
 from pacmeter.errors import InputError as InputError
 from pacmeter.errors import MeterError as MeterError
 from pacmeter.files.campaign_split import split_campaign as split_campaign
 from pacmeter.files.inputs import read_phasors as read_phasors
-from pacmeter.files.limit_file import limit_text as limit_text
 from pacmeter.meter.calibration.calibrate import calibrate as calibrate
 from pacmeter.meter.configure import configure as configure
 from pacmeter.meter.download import download as download

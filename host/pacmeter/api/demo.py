@@ -23,7 +23,37 @@ _TITLES = {"en": "Wind complex, 230 kV bus", "pt-BR": "Complexo eólico, barra d
 def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: Progress = silent) -> Table:
     """Measure a simulated bus with the real firmware, and give the measured shares beside the true ones.
 
-    Writes the campaign and its report into the folder `out`, and `report.html` on a week at a wind complex.
+    Parameters
+    ----------
+    out
+        The folder for the campaign, its true impedances and shares, its report `bus-report.html`, and
+        `report.html` on a week at a wind complex. A file of yours by one of those names is kept as NAME.bak.
+    language
+        Of the reports: `en` or `pt-BR`.
+    progress
+        Called with a task's name, the work done and its total.
+
+    Returns
+    -------
+    Table
+        `order`, `party`, `share_pct`, `true_share_pct`, `error_points`, `signed_pct` and `true_signed_pct`.
+
+    Raises
+    ------
+    InputError
+        If the language is unknown.
+    OSError
+        If the folder cannot be written.
+
+    References
+    ----------
+    docs/attribution.md
+
+    Examples
+    --------
+    >>> shares = pacmeter.demo("demo")
+    >>> max(abs(row["error_points"]) for row in shares) < 0.5
+    True
     """
     folder = Path(out)
     backups = circuit.write_truth(folder)
@@ -52,10 +82,9 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     return Table(
         rows,
         [
-            f"The firmware, under {interpreter()}, measured a simulated 13.8 kV bus. Its shares of the "
-            f"harmonic voltage are within {worst:.2f} point of the true ones. See {bus_report}",
-            f"A week at a wind complex, simulated as phasors, with estimated impedances: {wind_report}",
-            *(f"{row['topic']}: {row['text']}" for row in answer.rows[:2]),
+            Note("demo measured", interpreter=interpreter(), points=worst, file=str(bus_report)),
+            Note("demo week", file=str(wind_report)),
+            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:2]),
             *backups,
         ],
     )

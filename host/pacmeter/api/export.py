@@ -28,7 +28,54 @@ def export(
     read: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> list[str]:
-    """Write a campaign, a table or phasors to a .csv, .json or .parquet file. Returns the notes."""
+    """Write a campaign, a table or phasors to a .csv, .json or .parquet file.
+
+    The file appears only once it is whole. One in the way that is not an earlier export is kept as NAME.bak.
+
+    Parameters
+    ----------
+    source
+        A campaign file, a phasor table or `Phasors`.
+    out
+        The file to write.
+    interval
+        The length of a record: `window`, `1s`, `3s`, `1min`, `10min`, `2h` or `all`. Shorter records are
+        aggregated where none of that length are stored.
+    format
+        `csv`, `json`, `parquet` or `table`, in place of what the ending of `out` names.
+    read
+        How to read a file that is ambiguous, and the site's time zone.
+    progress
+        Called with a task's name, the work done and its total.
+
+    Returns
+    -------
+    list of str
+        The notes. The file has a row for each `time`, `channel` and `order`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or `out` is the source or a campaign file.
+    OSError
+        If `out` cannot be written, as when Excel has it open.
+
+    References
+    ----------
+    docs/tables.md
+
+    Examples
+    --------
+    >>> with open("spot.csv", "w") as file:
+    ...     print("channel,order,magnitude,angle_deg", "Va,5,9.2,30", sep="\\n", file=file)
+    >>> pacmeter.export("spot.csv", "spot.json")
+    []
+    >>> with open("spot.json") as file:
+    ...     print(file.read())
+    [
+    {"time": null, "channel": "Va", "order": 5, "magnitude": 9.2, "angle_deg": 30.0, "flagged": false}
+    ]
+    """
     output = Output(out, [source] if isinstance(source, str | PathLike) else [])
     return write_phasors(export_chunks(source, interval, read, progress), output, format)
 

@@ -3,17 +3,13 @@
 import cmath
 import math
 
-import numpy as np
-
 from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import ImpedanceInput, given_impedances
-from pacmeter.methods.dominant_impedance import MAX_RATIO, share_error, tuned_filter
-from pacmeter.model.channels import FILTER, SUPPLY
-from pacmeter.model.impedances import Impedances
+from pacmeter.methods.dominant_impedance import MAX_RATIO, tuned_filter
+from pacmeter.methods.filter_design import filter_performance, largest_admittances
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Table
-
-_DRIFT = 0.02  # of the capacitance, by tolerance and temperature
 
 
 def design_filter(
@@ -27,11 +23,48 @@ def design_filter(
     impedances: ImpedanceInput | None = None,
     read: ReadOptions | None = None,
 ) -> Table:
-    """R, L and C per phase of a star, and the error in a share, as rows of `quantity`, `value` and `unit`.
+    """A tuned filter for the dominant-impedance method, and the error to expect in a share.
 
-    `kv` is between lines and `kvar` is the three-phase rating of the capacitors at that voltage; for one
-    phase, give its own. `order` is the tuning, such as 4.9 for order 5. The error needs the supply, from
-    `short_circuit_mva` or from `impedances`; without them it is given for the stiffest supply that suits.
+    Parameters
+    ----------
+    kv
+        The bus voltage between lines, in kV. For one phase, give its own voltage and power.
+    order
+        The tuning, such as 4.9 for order 5.
+    kvar
+        The capacitors' three-phase power at that voltage, in kvar.
+    quality
+        The quality factor, X0 / R.
+    nominal
+        The mains frequency, in Hz.
+    short_circuit_mva
+        The supply's fault level, in MVA. With neither this nor `impedances`, the errors are for the stiffest
+        supply that suits the filter.
+    impedances
+        An impedance table: a file, a DataFrame, a `Table` or `Impedances`.
+    read
+        How to read a file that is ambiguous, and the site's time zone.
+
+    Returns
+    -------
+    Table
+        `quantity`, `value` and `unit`. The quantities are `R`, `L` and `C` per phase of a star, `Q1`,
+        `filter_ohm`, `filter_angle`, `min_supply_ohm`, `filter_pct`, `error_typical`, `error_worst` and
+        `error_detuned`.
+
+    Raises
+    ------
+    InputError
+        If a value is implausible, the supply is given twice, or the table lacks it at that order.
+
+    References
+    ----------
+    Santos, Oliveira and Macedo (2012), on the dominant impedance; docs/methods.md.
+
+    Examples
+    --------
+    >>> pacmeter.design_filter(kv=10, order=5, kvar=1000, quality=40, short_circuit_mva=100).rows[0]
+    {'quantity': 'R', 'value': 0.5, 'unit': 'ohm'}
     """
     sizes = {
         "kv": kv,
@@ -48,47 +81,28 @@ def design_filter(
     if short_circuit_mva is not None and impedances is not None:
         raise InputError("give --short-circuit-mva or --impedances, not both")
     branch, harmonic = tuned_filter(1e3 * kv, 1e3 * kvar, order, quality, nominal), round(order)
-    ohm = branch.impedance(harmonic * nominal)
-    notes = ["Ratings, and the parallel resonance just below the tuned order, need a study of their own."]
+    notes: list[str] = [Note("filter needs a study")]
+    supply, customers = None, 0j
     if impedances is not None:
-        supply, customers = _admittances(given_impedances(impedances, read), harmonic)
+        supply, customers = largest_admittances(given_impedances(impedances, read), harmonic)
     elif short_circuit_mva is not None:
-        supply, customers = short_circuit_mva / (1j * harmonic * kv**2), 0j
+        supply = short_circuit_mva / (1j * harmonic * kv**2)
     else:
-        supply, customers = MAX_RATIO / (1j * abs(ohm)), 0j
-        notes.append(
-            "The errors are for a supply of min_supply_ohm: give --short-circuit-mva or --impedances."
-        )
-    ratio = abs(ohm) * max(abs(supply), abs(customers))
-    if ratio > MAX_RATIO * (1 + 1e-9):
-        notes.append(f"The filter is not dominant enough: it needs {ratio / MAX_RATIO:.2g} times the kvar.")
-    typical, worst = share_error(ohm * supply, ohm * customers)
-    drifted = [
-        branch._replace(c_farad=branch.c_farad * (1 + d)).impedance(harmonic * nominal)
-        for d in (-_DRIFT, _DRIFT)
-    ]
+        notes.append(Note("filter supply assumed"))
+    found = filter_performance(branch, harmonic * nominal, supply, customers)
+    if not found.is_dominant:
+        notes.append(Note("designed filter too weak", times=found.ratio / MAX_RATIO))
     rows = (
         ("R", branch.r_ohm, "ohm"),
         ("L", 1e3 * branch.l_henry, "mH"),
         ("C", 1e6 * branch.c_farad, "uF"),
         ("Q1", 1e3 * kv**2 * (1 / branch.impedance(nominal)).imag, "kvar"),
-        ("filter_ohm", abs(ohm), "ohm"),
-        ("filter_angle", math.degrees(cmath.phase(ohm)), "deg"),
-        ("min_supply_ohm", abs(ohm) / MAX_RATIO, "ohm"),
-        ("filter_pct", 100 * ratio, "%"),
-        ("error_typical", typical, "points"),
-        ("error_worst", worst, "points"),
-        ("error_detuned", max(share_error(z * supply, z * customers)[1] for z in drifted), "points"),
+        ("filter_ohm", abs(found.ohm), "ohm"),
+        ("filter_angle", math.degrees(cmath.phase(found.ohm)), "deg"),
+        ("min_supply_ohm", found.min_supply_ohm, "ohm"),
+        ("filter_pct", 100 * found.ratio, "%"),
+        ("error_typical", found.error_typical, "points"),
+        ("error_worst", found.error_worst, "points"),
+        ("error_detuned", found.error_detuned, "points"),
     )
     return Table([{"quantity": name, "value": value, "unit": unit} for name, value, unit in rows], notes)
-
-
-def _admittances(impedances: Impedances, order: int) -> tuple[complex, complex]:
-    """The supply's and all the customers', each at its largest over phases and periods."""
-    largest: dict[str, complex] = {}
-    for entry in impedances.entries:
-        if entry.order == order and entry.party.casefold() != FILTER and np.isfinite(entry.ohm):
-            largest[entry.party] = max(largest.get(entry.party, 0j), 1 / entry.ohm, key=abs)
-    if SUPPLY not in largest:
-        raise InputError(f"the impedance table has no row for the supply at order {order}")
-    return largest.pop(SUPPLY), sum(largest.values(), 0j)

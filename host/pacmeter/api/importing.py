@@ -4,29 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
-from pacmeter.errors import InputError
+from pacmeter.files.analysers.export_reader import read_export
 from pacmeter.files.analysers.mapping import ExportMapping, read_mapping
-from pacmeter.files.analysers.wide_table import read_wide_table
-from pacmeter.files.phasor_reader import read_phasor_table
-from pacmeter.files.sheets.sheet import NoHeader, table_name
-from pacmeter.files.sheets.text import tidy
-from pacmeter.methods.aggregation import record_seconds
-from pacmeter.methods.angles import refer
-from pacmeter.model.arrays import Floats
-from pacmeter.model.channels import CUSTOMER, Channel, party_name
 from pacmeter.model.phasors import Phasors
-from pacmeter.model.read_options import ReadOptions, site_zone
+from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Frame
 from pacmeter.progress import Progress, silent
-
-_REFERENCES = {
-    "va": "one reference for all channels",
-    "utc": "the top of the UTC second",
-    "phase": "the voltage of their own phase",
-    "own": "their own channel's fundamental",
-}
 
 
 def import_table(
@@ -41,103 +24,48 @@ def import_table(
 ) -> Phasors:
     """Read a wide export, or a phasor table in other conventions. The notes say what was understood.
 
-    `party` owns the currents, `values` tells what numbers without a unit are, and `angles` what the angles
-    are referred to. Each wins over the same setting in the `mapping` file.
+    Parameters
+    ----------
+    path
+        A CSV, TSV or xlsx file, or a pandas DataFrame.
+    mapping
+        A TOML file that names columns and conventions. The three arguments below win over it.
+    party
+        Whose currents they are. By default, the `customer`'s.
+    values
+        Whether harmonics without a unit are in V and A (`units`) or in % of the fundamental (`percent`).
+    angles
+        What the angles are referred to: `va` (one reference for all channels, the default), `utc`, `phase`
+        (the voltage of their own phase) or `own` (their channel's fundamental). `none` drops them.
+    read
+        How to read a file that is ambiguous, and the site's time zone.
+    progress
+        Called with a task's name, the work done and its total.
+
+    Returns
+    -------
+    Phasors
+        In rms volts and amperes, dated by their ends, with angles against Va's fundamental.
+
+    Raises
+    ------
+    InputError
+        If no heading names a harmonic, a cell cannot be read, or the units or angles are in doubt.
+
+    References
+    ----------
+    docs/import.md
+
+    Examples
+    --------
+    >>> with open("week.csv", "w") as file:
+    ...     print("Time,V1 h1 (kV),V1 h5 (%)", "2026-03-01 10:10:00,8,2.5", sep="\\n", file=file)
+    >>> pacmeter.import_table("week.csv").magnitude.tolist()
+    [[[8000.0, 200.0]]]
     """
     read = read or ReadOptions()
-    site_zone(read)
     rules = read_mapping(Path(mapping), read.encoding) if mapping else ExportMapping()
     rules = replace(
         rules, party=party or rules.party, values=values or rules.values, angles=angles or rules.angles
     )
-    try:
-        phasors = read_wide_table(path, rules, read, progress)
-    except NoHeader as not_wide:
-        try:
-            phasors = read_phasor_table(path, read, progress)
-        except NoHeader:
-            raise not_wide from None
-    try:
-        return _with_local_angles(_with_party(_at_ends(phasors, rules), rules), rules)
-    except InputError as error:
-        raise InputError(f"{table_name(path)}: {error}") from None
-
-
-def _noted(phasors: Phasors, note: str) -> Phasors:
-    return replace(phasors, notes=(*phasors.notes, note))
-
-
-def _at_ends(phasors: Phasors, rules: ExportMapping) -> Phasors:
-    step = record_seconds(phasors)
-    if step is None:
-        if rules.time_marks == "start":
-            raise InputError("one record does not show how long it is, so time_marks cannot be 'start'")
-        return phasors
-    shift = np.timedelta64(round(step * 1e6) if rules.time_marks == "start" else 0, "us")
-    note = f"{len(phasors)} records, {step:g} s apart, each dated in the file by its {rules.time_marks}."
-    return _noted(replace(phasors, time=phasors.time + shift), note)
-
-
-def _with_party(phasors: Phasors, rules: ExportMapping) -> Phasors:
-    channels = [Channel.parse(name) for name in phasors.channels]
-    if not any(channel.party == CUSTOMER for channel in channels):
-        return phasors
-    party = party_name(tidy(rules.party or "") or CUSTOMER)
-    names = tuple(str(each._replace(party=party) if each.party == CUSTOMER else each) for each in channels)
-    if len(set(names)) < len(names):
-        raise InputError(f"it already has a current of {party!r}: choose another --party")
-    turned = "were reversed, to flow" if rules.currents == "reversed" else "were taken to flow"
-    way = "from the network into the bus" if party == "supply" else f"from the bus into {party!r}"
-    return _noted(replace(phasors, channels=names), f"Currents {turned} {way} (--party, --mapping).")
-
-
-def _with_local_angles(phasors: Phasors, rules: ExportMapping) -> Phasors:
-    if rules.angles == "none" or np.isnan(phasors.angle_deg).all():
-        unknown = replace(phasors, angle_deg=np.full(phasors.angle_deg.shape, np.nan))
-        return _noted(unknown, "There are no angles: the table serves for compliance, but not for shares.")
-    convention = rules.angles or "va"
-    angle = phasors.angle_deg * (-1 if rules.positive == "lagging" else 1)
-    if convention in ("phase", "own"):
-        angle = _against_one_reference(phasors, angle, convention)
-    angle = angle + 90 * (rules.wave == "cosine")
-    if rules.currents == "reversed":
-        angle = angle + 180 * np.array([[name[0] == "I"] for name in phasors.channels])
-    va = phasors.find("Va")
-    reference = angle[:, va, 0] if va is not None and phasors.orders[0] == 1 else np.full(len(angle), np.nan)
-    if convention == "utc":
-        if np.isnan(reference).all():
-            raise InputError("angles against UTC need the angle of Va's fundamental, which is not there")
-        on_the_second = phasors.time == phasors.time.astype("datetime64[s]")
-        if on_the_second.all() and rules.time_marks == "end":
-            against_utc = refer(reference, np.array([1]), 0)
-            phasors = replace(phasors, utc_second=phasors.time, utc_angle_deg=against_utc)
-    elif np.isnan(reference).all():
-        reference = np.full(len(angle), 90.0 * (rules.wave == "cosine"))
-        phasors = _noted(phasors, "Va's fundamental has no angle in the file, and was taken to be at 0°.")
-    phasors = replace(phasors, angle_deg=refer(angle, phasors.orders, reference[:, None, None]))
-    taken = f"Angles were taken as those of {rules.wave}s, against {_REFERENCES[convention]}"
-    check = "" if rules.angles else " Check this in the analyser's manual (--angles)."
-    return _noted(phasors, f"{taken}, and are now against Va's fundamental.{check}")
-
-
-def _against_one_reference(phasors: Phasors, angle: Floats, convention: str) -> Floats:
-    """Undo θh − h·θ1 for harmonics that are referred to a fundamental of their own phase or channel."""
-    needs = f"angles against {_REFERENCES[convention]} need the fundamentals' angles against one reference"
-    if phasors.orders[0] != 1:
-        raise InputError(f"{needs}, and there is no order 1")
-    fundamentals = np.full(angle.shape[:2], np.nan)
-    for index, name in enumerate(phasors.channels):
-        source = index if convention == "own" else phasors.find(f"V{name[1].replace('n', 'a')}")
-        if source is not None:
-            fundamentals[:, index] = angle[:, source, 0]
-        if name == "Va" and np.isnan(fundamentals[:, index]).all():
-            angle[:, index, 0] = fundamentals[:, index] = 0
-        elif np.isnan(fundamentals[:, index]).all() and not np.isnan(angle[:, index]).all():
-            raise InputError(f"{needs}, and there is none for {name}")
-        elif name != "Va" and source == index and not np.nan_to_num(fundamentals[:, index]).any():
-            way_out = (
-                "va is right within each phase" if convention == "phase" else "none keeps the magnitudes"
-            )
-            raise InputError(f"{needs}, but that of {name} is always 0. --angles {way_out}")
-    turned: Floats = angle + fundamentals[:, :, None] * np.where(phasors.orders > 1, phasors.orders, 0)
-    return turned
+    return read_export(path, rules, read, progress)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.methods.impedance.nameplate import bank_admittance, load_admittance, supply_impedance
-from pacmeter.model.arrays import Complexes
+from pacmeter.methods.impedance.nameplate import RatedBus, Ratings, rated_bus
 from pacmeter.model.channels import CUSTOMER, SUPPLY, party_name
+from pacmeter.model.notes import Note
 from pacmeter.model.table import Row, Table
 
 ByParty = float | Mapping[str, float] | None  # a bare number is for the party `customer`
@@ -27,8 +27,45 @@ def nameplate(
 ) -> Table:
     """The supply's and the customers' impedances for orders 1 to 50.
 
-    `kv` is between lines and the powers are three-phase; for one phase, give its own. The load is the linear
-    load only. `tuning` is the order to which a series reactor tunes the capacitor bank.
+    Powers are three-phase; for one phase, give its own voltage and power. The last four arguments are each a
+    dict by party, or one number for the party `customer`.
+
+    Parameters
+    ----------
+    kv
+        The bus voltage between lines, in kV.
+    short_circuit_mva
+        The supply's fault level at the bus, in MVA.
+    x_over_r
+        The supply's X/R at the fundamental.
+    load_kw
+        The linear load, in kW. Leave out rectifiers and drives.
+    load_kvar
+        That load's reactive power without the bank, in kvar.
+    capacitor_kvar
+        A capacitor bank's power at the bus voltage, in kvar.
+    tuning
+        The order to which a series reactor tunes that bank.
+
+    Returns
+    -------
+    Table
+        `party`, `order`, `r_ohm` and `x_ohm`, for one phase. It goes wherever an impedance table does.
+
+    Raises
+    ------
+    InputError
+        If a value is implausible, or a customer has neither a load nor a bank.
+
+    References
+    ----------
+    docs/impedances.md
+
+    Examples
+    --------
+    >>> table = pacmeter.nameplate(kv=10, short_circuit_mva=100, load_kw={"mill": 2000})
+    >>> [(row["party"], round(row["r_ohm"], 1), round(row["x_ohm"], 1)) for row in table if row["order"] == 5]
+    [('supply', 0.1, 5.0), ('mill', 50.0, 0.0)]
     """
     for name, value in (("kv", kv), ("short-circuit-mva", short_circuit_mva), ("x-over-r", x_over_r)):
         _check(name, value, 1e-6)
@@ -42,22 +79,19 @@ def nameplate(
             ("tuning", tuning, 1.5),
         )
     )
-    volts = 1e3 * kv
-    ohms = {SUPPLY: supply_impedance(_ORDERS, volts, 1e6 * short_circuit_mva, x_over_r)}
+    customers = {}
     for party in spellings.values():
         if party in tunings and not banks.get(party):
             raise InputError(f"--tuning needs a capacitor bank: give --capacitor-kvar for {party}")
-        siemens = load_admittance(_ORDERS, volts, 1e3 * watts.get(party, 0), 1e3 * var.get(party, 0))
-        siemens += bank_admittance(_ORDERS, volts, 1e3 * banks.get(party, 0), tunings.get(party))
-        if not siemens.all():
-            raise InputError(f"{party} has neither a load nor a capacitor bank, and so no impedance")
-        ohms[party] = 1 / siemens
+        load_watts, load_var, bank_var = (1e3 * each.get(party, 0) for each in (watts, var, banks))
+        customers[party] = Ratings(load_watts, load_var, bank_var, tunings.get(party))
+    bus = rated_bus(_ORDERS, 1e3 * kv, 1e6 * short_circuit_mva, x_over_r, customers)
     rows: list[Row] = [
         {"party": party, "order": order, "r_ohm": ohm.real, "x_ohm": ohm.imag}
-        for party, values in ohms.items()
+        for party, values in bus.ohms.items()
         for order, ohm in zip(_ORDERS.tolist(), values.tolist(), strict=True)
     ]
-    return Table(rows, list(_notes(ohms)))
+    return Table(rows, list(_notes(bus)))
 
 
 def _check(flag: str, value: float, least: float) -> None:
@@ -80,13 +114,9 @@ def _by_party(flag: str, values: ByParty, least: float, spellings: dict[str, str
     return found
 
 
-def _notes(ohms: Mapping[str, Complexes]) -> Iterator[str]:
-    yield "Nameplate data know nothing of the network's own resonances: check them with `pacmeter impedance`."
-    if len(ohms) == 1:
-        yield "Only the supply is in the table. For a customer, give --load-kw or --capacitor-kvar."
-    susceptance = np.sum([1 / each for each in ohms.values()], axis=0).imag
-    for below in _ORDERS[:-1][(susceptance[:-1] < 0) & (susceptance[1:] >= 0)]:
-        yield (
-            f"The bus resonates between orders {below} and {below + 1}. Near there, a small error in these "
-            "data makes a large one in the shares."
-        )
+def _notes(bus: RatedBus) -> Iterator[Note]:
+    yield Note("nameplate without resonances")
+    if len(bus.ohms) == 1:
+        yield Note("nameplate of supply only")
+    for below in bus.resonances():
+        yield (Note("nameplate resonance", below=below, above=below + 1))

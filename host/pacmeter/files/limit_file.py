@@ -45,8 +45,8 @@ def limit_path(standard: str | Path) -> Path:
     return Path(standard)
 
 
-def limit_text(standard: str | Path, encoding: str | None = None) -> str:
-    """The limit file of a built-in standard, or the user's own, as text to read or to edit."""
+def read_limit_text(standard: str | Path, encoding: str | None = None) -> str:
+    """The limit file of a built-in standard, or the user's own."""
     path = limit_path(standard)
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path}: a limit file has at most {MAX_BYTES:,} bytes")
@@ -54,7 +54,7 @@ def limit_text(standard: str | Path, encoding: str | None = None) -> str:
 
 
 def read_limits(standard: str | Path, encoding: str | None = None) -> Standard:
-    text = limit_text(standard, encoding)
+    text = read_limit_text(standard, encoding)
     with _at(str(standard)):
         try:
             return _standard(tomllib.loads(text.rstrip("\x1a\0").replace("\u00a0", " ")))

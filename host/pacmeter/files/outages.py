@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 
 _INTERRUPTED = 0.1  # of the usual voltage
@@ -18,8 +19,11 @@ def flag_outages(phasors: Phasors, name: str) -> Phasors:
     dead = (volts < _INTERRUPTED * usual).any(axis=1) & ~phasors.flagged
     if not dead.any():
         return phasors
-    note = (
-        f"{name}: {dead.sum()} of {len(phasors)} records are flagged as interruptions, since a voltage is "
-        f"under {100 * _INTERRUPTED:g} % of its usual value."
+    note = Note(
+        "interruptions flagged",
+        file=name,
+        count=int(dead.sum()),
+        records=len(phasors),
+        pct=100 * _INTERRUPTED,
     )
     return replace(phasors, flagged=phasors.flagged | dead, notes=(*phasors.notes, note))

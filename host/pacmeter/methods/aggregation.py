@@ -8,8 +8,10 @@ import numpy as np
 
 from pacfw.record import INCOMPLETE
 from pacmeter.errors import InputError
+from pacmeter.methods.distortion import thd_pct
 from pacmeter.model.arrays import Bools, Floats, Ints
 from pacmeter.model.intervals import SECONDS
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 
 _EPOCH = np.datetime64(0, "us")
@@ -94,7 +96,7 @@ def _dated(phasors: Phasors) -> Phasors:
     if undated.all():
         raise InputError("the records have no times, so they cannot be put into intervals of the clock")
     if undated.any():
-        note = "Records without a time are left out of the longer intervals."
+        note = Note("undated not aggregated")
         return replace(phasors.select(~undated), notes=(*phasors.notes, note))
     return phasors
 
@@ -138,10 +140,8 @@ def _combine(phasors: Phasors, starts: Ints) -> Phasors:
     phasor = average(np.where(mean == 0, 0, mean * np.exp(1j * np.radians(phasors.angle_deg))), present)
     with np.errstate(invalid="ignore", divide="ignore"):
         fields["prevalence"] = np.minimum(np.abs(phasor) / average(level, present), 1)
-        if "thd_pct" in fields and "subgroup" in fields and phasors.orders[0] == 1:
-            fundamental, harmonics = fields["subgroup"][:, :, 0], fields["subgroup"][:, :, 1:]
-            thd = 100 * np.sqrt(np.nansum(harmonics**2, axis=2)) / fundamental
-            fields["thd_pct"] = np.where(fundamental > 0, thd, np.nan)
+    if "thd_pct" in fields and "subgroup" in fields and phasors.orders[0] == 1:
+        fields["thd_pct"] = thd_pct(fields["subgroup"])
     fields |= {"mean": np.abs(phasor), "angle_deg": np.angle(phasor, deg=True)}
     if phasors.frequency_hz is not None:
         fields["frequency_hz"] = average(phasors.frequency_hz, ~np.isnan(phasors.frequency_hz))

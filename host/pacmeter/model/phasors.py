@@ -21,30 +21,82 @@ class Phasors:
     """Records in time order, in rms primary volts and amperes, with angles referred to Va.
 
     Per-order arrays are shaped (record, channel, order). NaN is a missing value, and `None` is a quantity
-    that the source does not have at all.
+    that the source does not have at all. `read_phasors`, `analyze` and `import_table` return these.
+
+    Parameters
+    ----------
+    time
+        (record,), the end of each interval in UTC, as datetime64[us]; NaT if unknown.
+    channels
+        Names such as `Va` and `Ia:mill`.
+    orders
+        Rising harmonic orders; 1 is the fundamental.
+    magnitude
+        Per order, in V or A: the rms, over the interval's windows, of the order's own bin.
+    angle_deg
+        Per order, in degrees: φ in √2·X·sin(hωt + φ), with t = 0 at the rising zero of Va's fundamental.
+    flagged
+        (record,), whether it is left out of statistics.
+    prevalence
+        Per order: how steady the angle was, from 0 to 1.
+    mean
+        Per order, in V or A: the magnitude of the mean phasor, whose angle is `angle_deg`.
+    subgroup, group, interharmonic
+        Per order, in V or A, after IEC 61000-4-7. The last is the centred subgroup above the order.
+    rms
+        (record, channel), in V or A.
+    thd_pct
+        (record, channel), in % of the fundamental, from the subgroups.
+    flags
+        (record,), why it is flagged: the bits of `pacfw.record.FLAG_NAMES`.
+    windows
+        (record,), how many windows of 10 or 12 cycles it holds.
+    frequency_hz
+        (record,), the mains frequency in Hz.
+    utc_second, utc_angle_deg
+        (record,), a whole UTC second, and the angle in degrees of Va's fundamental at that instant.
+    noise
+        (channel,), in V or A: the magnitude below which an order is the meter's noise.
+    seconds
+        The nominal length of an interval, in seconds.
+    notes
+        What the reader has to tell the user.
+
+    Examples
+    --------
+    >>> phasors = pacmeter.Phasors(
+    ...     time=np.array(["2026-03-01T10:10"], dtype="datetime64[us]"),
+    ...     channels=("Va", "Ia:mill"),
+    ...     orders=np.array([1, 5]),
+    ...     magnitude=np.array([[[230.0, 9.2], [40.0, 8.0]]]),
+    ...     angle_deg=np.array([[[0.0, 30.0], [-20.0, 0.0]]]),
+    ...     flagged=np.array([False]),
+    ... )
+    >>> phasors.parties, phasors.prevailing(phasors.find("Ia:mill"))[0, 1].item()
+    (('mill',), (8+0j))
     """
 
-    time: Times  # UTC, datetime64[us], the end of each interval; NaT if unknown
+    time: Times
     channels: tuple[str, ...]
     orders: Ints
     magnitude: Floats
     angle_deg: Floats
-    flagged: Bools  # (record,)
+    flagged: Bools
     prevalence: Floats | None = None
     mean: Floats | None = None
     subgroup: Floats | None = None
     group: Floats | None = None
     interharmonic: Floats | None = None
-    rms: Floats | None = None  # (record, channel)
-    thd_pct: Floats | None = None  # (record, channel), from the subgroups
-    flags: Ints | None = None  # (record,), why it is flagged: the bits of `pacfw.record.FLAG_NAMES`
-    windows: Ints | None = None  # (record,), how many 10/12-cycle windows it holds
-    frequency_hz: Floats | None = None  # (record,)
-    utc_second: Times | None = None  # (record,), the whole second at which `utc_angle_deg` was read
-    utc_angle_deg: Floats | None = None  # (record,), Va's fundamental against that second
-    noise: Floats | None = None  # (channel,), the magnitude below which an order is the meter's noise
-    seconds: float | None = None  # the nominal length of an interval
-    notes: tuple[str, ...] = ()  # what the reader has to tell the user
+    rms: Floats | None = None
+    thd_pct: Floats | None = None
+    flags: Ints | None = None
+    windows: Ints | None = None
+    frequency_hz: Floats | None = None
+    utc_second: Times | None = None
+    utc_angle_deg: Floats | None = None
+    noise: Floats | None = None
+    seconds: float | None = None
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.time)

@@ -12,13 +12,37 @@ _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d)(?:[:h]?([0-5]\d))?", re.IGNOR
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is needed only where the file itself does not tell."""
+    """How to read a file. Each is needed only where the file itself does not tell.
+
+    Parameters
+    ----------
+    encoding
+        Of a text file, such as `cp1252`.
+    decimal
+        The decimal mark: `point` or `comma`.
+    dates
+        How to read 01/02/2026: `day-first` or `month-first`.
+    timezone
+        The site's zone, such as `America/Sao_Paulo` or `-03:00`: that of its days, and of times that have no
+        offset. UTC if not given.
+    sheet
+        The sheet to read, of a workbook in which several would do.
+
+    Examples
+    --------
+    >>> with open("spot.csv", "w") as file:
+    ...     print("time;channel;order;magnitude", "01/02/2026 21:00;Va;1;7.967", sep="\\n", file=file)
+    >>> read = pacmeter.ReadOptions(decimal="comma", dates="day-first", timezone="-03:00")
+    >>> phasors = pacmeter.read_phasors("spot.csv", read)
+    >>> print(phasors.time[0], phasors.magnitude.item())
+    2026-02-02T00:00:00.000000 7967.0
+    """
 
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["day-first", "month-first"] | None = None
-    timezone: str | None = None  # the site's zone, such as America/Sao_Paulo or -03:00; UTC if not given
-    sheet: str | None = None  # of a workbook in which several sheets would do
+    timezone: str | None = None
+    sheet: str | None = None
 
 
 def site_zone(read: ReadOptions | None) -> tzinfo:

@@ -52,14 +52,42 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """Samples in primary volts and amperes. Most recordings are one stretch, at one rate."""
+    """Samples in primary volts and amperes. `Waveform.from_array` makes one of an array.
+
+    Parameters
+    ----------
+    channels
+        Names such as `Va` and `Ia:mill`.
+    stretches
+        The runs of samples between gaps and changes of rate. Most recordings are one.
+    read
+        Given the first sample and a count, returns them shaped (channel, count), with NaN for a missing one.
+    start
+        UTC, of the first sample.
+    skew
+        The seconds by which each channel is sampled late.
+    rails
+        Each channel's lowest and highest possible value, in V or A. A sample there counts as clipped.
+    nominal_hz
+        The system's frequency in Hz, if the recording states it.
+    name
+        What messages call the recording.
+    notes
+        What its reader has to tell the user.
+
+    Examples
+    --------
+    >>> waveform = pacmeter.Waveform.from_array(np.zeros((2, 3200)), ["Va", "Ia:mill"], rate=6400)
+    >>> waveform.duration
+    0.5
+    """
 
     channels: tuple[str, ...]
     stretches: tuple[Stretch, ...]
-    read: Callable[[int, int], Floats]  # (first, count) -> (channel, count), NaN for a missing sample
-    start: np.datetime64 | None = None  # UTC, of the first sample
-    skew: tuple[float, ...] | None = None  # seconds by which each channel is sampled late
-    rails: tuple[tuple[float, float], ...] | None = None  # each channel's lowest and highest possible value
+    read: Callable[[int, int], Floats]
+    start: np.datetime64 | None = None
+    skew: tuple[float, ...] | None = None
+    rails: tuple[tuple[float, float], ...] | None = None
     nominal_hz: float | None = None
     name: str = "the recording"
     notes: tuple[str, ...] = ()
@@ -74,7 +102,11 @@ class Waveform:
         start: datetime | np.datetime64 | None = None,
         skew: Sequence[float] | None = None,
     ) -> "Waveform":
-        """From samples shaped (channel, sample), taken `rate` times a second. A naive `start` is UTC."""
+        """From samples shaped (channel, sample), taken `rate` times a second.
+
+        `start` is the time of the first sample, in UTC unless it has an offset. `skew` is the seconds by
+        which each channel is sampled late.
+        """
         values = np.atleast_2d(np.asarray(samples, dtype=float))
         names = tuple(str(Channel.parse(name)) for name in channels)
         if values.ndim != 2 or len(values) != len(names) or not values.size:

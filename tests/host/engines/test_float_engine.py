@@ -8,7 +8,8 @@ import pytest
 
 from pacfw import record
 from pacmeter import engines
-from pacmeter.api.analyze import analyze, analyze_chunks
+from pacmeter.api.analyze import analyze
+from pacmeter.engines.measurement import analyze_chunks
 from pacmeter.engines.resample import sample_at
 from pacmeter.errors import InputError
 from pacmeter.model.waveform import Stretch, Waveform

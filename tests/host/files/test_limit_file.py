@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from pacmeter.api.limits import limit_text
 from pacmeter.errors import InputError
-from pacmeter.files.limit_file import built_in, limit_text, read_limits
+from pacmeter.files.limit_file import built_in, read_limits
 from pacmeter.studies.compliance import compliance
 from tests.magnitudes import campaign
 

@@ -56,7 +56,7 @@ def run(
     Example:
       pacmeter analyze fault.cfg --channel Va=VA_GC1 --channel Ia=IA_GC1 --out phasors.csv
     """
-    from pacmeter.api.analyze import analyze_chunks
+    from pacmeter.engines.measurement import analyze_chunks
     from pacmeter.files.recordings.opening import open_recording
 
     chosen = _pairs(channel or [])

@@ -13,6 +13,6 @@ def run(
       pacmeter limits ons > contract.toml
       pacmeter compliance site.db --standard contract.toml --nominal-kv 230
     """
-    from pacmeter.files.limit_file import limit_text
+    from pacmeter.api.limits import limit_text
 
     print(limit_text(standard), end="")

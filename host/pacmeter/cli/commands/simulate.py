@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pacmeter.cli.output import progress_bars, show_notes
+from pacmeter.model.notes import Note
 
 
 def run(
@@ -40,5 +41,5 @@ def run(
         with progress_bars() as progress:
             meter = stack.enter_context(simulate(listen, prefill=prefill, progress=progress))
         print(meter.port, flush=True)
-        show_notes([f"The firmware is running under {interpreter()}. Ctrl-C stops it."])
+        show_notes([Note("virtual meter running", interpreter=interpreter())])
         meter.wait()

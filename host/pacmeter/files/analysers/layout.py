@@ -10,6 +10,7 @@ from pacmeter.files.sheets.sheet import Sheet, TableInput, is_data, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.times import time_columns
 from pacmeter.files.sheets.units import keyword
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 
 _FLAG_HEADINGS = ("flag", "flags", "flagged", "flagging", "marked", "marcado", "markierung")
@@ -23,27 +24,26 @@ class Layout:
     time: list[int]
     flag: int | None
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Note]:
         """What was understood, a line for each channel and unit."""
         headings = self.sheet.headings
         if self.time:
-            yield f"Times: from {' and '.join(shown(headings[column]) for column in self.time)}."
+            yield Note("time columns", columns=tuple(shown(headings[column]) for column in self.time))
         if self.flag is not None:
-            yield f"Flags: from {shown(headings[self.flag])}."
+            yield Note("flag column", column=shown(headings[self.flag]))
         groups: dict[tuple[str, str], dict[int, int]] = {}
         for column, meaning in self.meanings.items():
             if meaning.order != RMS:
                 groups.setdefault((str(meaning.channel), meaning.unit), {})[meaning.order] = column
         for (channel, unit), columns in groups.items():
             orders = sorted(columns)
-            yield (
-                f"{channel}: {_span(orders)} {f'in {unit}' if unit else 'with no unit'}, "
-                f"as in {shown(headings[columns[orders[-1]]])}."
-            )
+            code = "channel columns" if unit else "channel columns without unit"
+            example = shown(headings[columns[orders[-1]]])
+            yield Note(code, channel=channel, orders=_span(orders), unit=unit, column=example)
         used = {*self.meanings, *self.time, self.flag}
         if unused := [shown(heading) for i, heading in enumerate(headings) if heading and i not in used]:
-            more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
-            yield f"Columns not used (--mapping can name them): {', '.join(unused[:12])}{more}."
+            code = "many export columns not used" if len(unused) > 12 else "export columns not used"
+            yield Note(code, columns=tuple(unused[:12]), more=len(unused[12:]))
 
 
 def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) -> Layout:
@@ -115,9 +115,12 @@ def _column(sheet: Sheet, name: str) -> int:
     raise InputError(f"{sheet.name}: no column is headed {shown(name)}, which the mapping names")
 
 
-def _span(orders: list[int]) -> str:
-    if len(orders) <= 2:
-        return f"order{'s' * (len(orders) > 1)} {' and '.join(map(str, orders))}"
-    if orders == list(range(orders[0], orders[-1] + 1)):
-        return f"orders {orders[0]} to {orders[-1]}"
-    return f"{len(orders)} orders from {orders[0]} to {orders[-1]}"
+def _span(orders: list[int]) -> Note:
+    first, last = orders[0], orders[-1]
+    if len(orders) == 1:
+        return Note("one order", first=first)
+    if len(orders) == 2:
+        return Note("two orders", first=first, last=last)
+    if orders == list(range(first, last + 1)):
+        return Note("consecutive orders", first=first, last=last)
+    return Note("scattered orders", count=len(orders), first=first, last=last)

@@ -32,7 +32,7 @@ def read_wide_table(
     orders = sorted({1, *(each.order for each in meanings)} - {RMS})
     times, flagged, values = _read_rows(layout, (len(channels), len(orders)), progress)
     magnitude, angle = np.full((2, len(times), len(channels), len(orders)), np.nan)
-    notes = list(layout.notes())
+    notes: list[str] = list(layout.notes())
     for index, channel in enumerate(channels):
         own = {each: values[:, i] for i, each in enumerate(meanings) if each.channel == channel}
         levels = {each: column for each, column in own.items() if each.quantity != "deg"}
@@ -121,7 +121,7 @@ def _magnitudes(
                 f"{sheet.name}: the harmonics of {channel} have no unit, and may be % of the fundamental "
                 "or not: give --values percent or --values units"
             )
-        notes.append("Values with no unit were read as V and A. If they are in %, give --values percent.")
+        notes.append(Note("values assumed units"))
     shares = {
         order: column / 100
         for order, (each, column) in by_order.items()
@@ -138,21 +138,14 @@ def _magnitudes(
     elif rms:
         rest = np.maximum(rms[1] ** 2 - np.nansum([each**2 for each in found.values()], axis=0), 0)
         found[1] = np.sqrt(rest / (1 + np.nansum([each**2 for each in shares.values()], axis=0)))
-        notes.append(f"{channel}: the fundamental was worked out from the rms and the harmonics.")
+        notes.append(Note("fundamental from rms", channel=str(channel)))
     elif shares and channel.kind == "V" and not found:
-        notes.append(
-            f"{channel}: the file gives no voltage, so the fundamental is set to 100 and the magnitudes are "
-            "in %, without angles. They serve for voltage compliance only."
-        )
+        notes.append(Note("percent only", channel=str(channel)))
         fundamental = np.full(len(next(iter(shares.values()))), 100.0)
         return {1: fundamental} | {order: 100 * share for order, share in shares.items()}, False
     elif shares:
-        notes.append(
-            f"{channel}: values in % are left out, since the file gives no fundamental to scale them."
-        )
+        notes.append(Note("percent left out", channel=str(channel)))
         return found, True
     elif channel.kind == "V":
-        notes.append(
-            f"{channel}: the file gives no fundamental and no rms, and compliance needs one of them."
-        )
+        notes.append(Note("no fundamental or rms", channel=str(channel)))
     return found | {order: share * found[1] for order, share in shares.items()}, True

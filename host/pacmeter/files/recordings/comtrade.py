@@ -16,6 +16,7 @@ from pacmeter.files.recordings.timeline import from_rates, from_stamps
 from pacmeter.files.sheets.text import TextFile, shown
 from pacmeter.files.sheets.times import local_instant
 from pacmeter.model.arrays import Floats
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions, site_zone
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import Progress
@@ -59,13 +60,13 @@ def open_comtrade(
         factors * np.array([[getattr(a, name)] for a in analogs]) for name in ("gain", "offset")
     )
     if ratios := [
-        f"{c} ×{a.ratio:.5g}"
+        Note("channel ratio", channel=c, ratio=a.ratio)
         for c, a in zip(match.channels, analogs, strict=True)
         if a.ratio not in (None, 1)
     ]:
-        notes.append(f"Secondary values were made primary by the file's ratios: {', '.join(ratios)}.")
+        notes.append(Note("made primary", ratios=tuple(ratios)))
     if unknown := [shown(analog.signal.name) for analog in analogs if analog.ratio is None]:
-        notes.append(f"{', '.join(unknown)}: the file gives no transformer ratio, so values stay secondary.")
+        notes.append(Note("no transformer ratio", signals=tuple(unknown)))
     rails = np.array([[analog.lowest + 1, analog.highest - 1] for analog in analogs]) * gains + offsets
     return Waveform(
         match.channels,
@@ -134,7 +135,7 @@ def _usable_length(found: int, declared: int, path: Path, notes: list[str]) -> i
     length = min(found, declared or found)
     if declared and found != declared:
         notes.append(
-            f"{path} holds {found} samples, and its configuration says {declared}: {length} were read."
+            Note("sample count differs", file=str(path), found=found, declared=declared, count=length)
         )
     return length
 
@@ -156,8 +157,8 @@ def _stamped(
 
 def _start(config: Config, read: ReadOptions, path: Path, notes: list[str]) -> np.datetime64 | None:
     if (moment := config.started(read.dates)) is None:
-        notes.append(f"{path}: {shown(config.start)} is not a date and time.")
+        notes.append(Note("start unreadable", file=str(path), text=shown(config.start)))
         return None
     if config.zone is None and not read.timezone:
-        notes.append("The file names no time zone, so its clock was read as UTC (--timezone).")
+        notes.append(Note("recording assumed utc"))
     return local_instant(moment, config.zone or site_zone(read), str(path))

@@ -8,7 +8,7 @@ from datetime import datetime, tzinfo
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.recordings.matching import Signal
+from pacmeter.files.recordings.matching import SignalLabel
 from pacmeter.files.sheets.dates import evident_dates, parse_moment
 from pacmeter.files.sheets.numbers import parse_number
 from pacmeter.files.sheets.text import shown, tidy
@@ -19,7 +19,7 @@ SAMPLE_TYPES = {"ASCII": "", "BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4
 
 @dataclass(frozen=True)
 class Analog:
-    signal: Signal
+    signal: SignalLabel
     gain: float
     offset: float
     skew: float  # seconds
@@ -120,7 +120,7 @@ def _analog(lines: _Lines) -> Analog:
     if abs(late := lines.number(skew, "the skew", 0) * 1e-6) > 0.1:
         raise lines.error(f"a skew of {skew} µs is more than a recorder can have")
     return Analog(
-        Signal(name, unit, phase),
+        SignalLabel(name, unit, phase),
         lines.number(gain, "the multiplier"),
         lines.number(offset, "the offset", 0),
         late,

@@ -9,6 +9,7 @@ from pacmeter.files.channel_names import find_channel, parse_channel, parse_phas
 from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.channels import Channel
+from pacmeter.model.notes import Note
 
 _DERIVED = re.compile(r"(?<![a-z])(mag|magnitude|ang|angle|rms|thd|freq|avg|min|max|dc|bias|diff)(?![a-z])")
 _BETWEEN_LINES = re.compile(r"(?<![a-z])[uv][ _]?(ab|bc|ca|rs|st|tr|l?[123][-_ ]?l?[123])(?![a-z0-9])")
@@ -16,7 +17,7 @@ _LISTED = 40
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalLabel:
     name: str
     unit: str = ""
     phase: str = ""  # as a COMTRADE file states it
@@ -32,36 +33,37 @@ class Match:
 
 
 def match_channels(
-    signals: Sequence[Signal], chosen: Mapping[str, str], file: str, not_signals: Sequence[int] = ()
+    signals: Sequence[SignalLabel], chosen: Mapping[str, str], file: str, not_signals: Sequence[int] = ()
 ) -> Match:
     """The user's choice, and nothing else, if there is one. Otherwise by unit, name and phase."""
     picks = _by_choice(signals, chosen, file) if chosen else _by_name(signals, file)
-    notes, scales = [], []
+    notes: list[str] = []
+    scales = []
     for channel, (index, sign) in picks.items():
         signal = signals[index]
         unit = parse_unit(signal.unit)
         if unit and unit[0] != channel.kind:
             raise InputError(f"{file}: {shown(signal.name)} is in {signal.unit}, so it cannot be {channel}")
         if signal.unit and not unit:
-            notes.append(
-                f"The unit {shown(signal.unit)} of {shown(signal.name)} is unknown: no factor applied."
-            )
+            notes.append(Note("signal unit unknown", unit=shown(signal.unit), signal=shown(signal.name)))
         if channel.kind == "V" and _BETWEEN_LINES.search(plain(signal.name)):
-            notes.append(
-                f"{shown(signal.name)} looks like a line voltage, but {channel} is phase to neutral."
-            )
+            notes.append(Note("line voltage as phase", signal=shown(signal.name), channel=str(channel)))
         scales.append(sign * (unit[1] if unit else 1.0))
     used = [index for index, _ in picks.values()]
     unused = [index for index in range(len(signals)) if index not in (*used, *not_signals)]
     if not chosen and (unused or any(str(channel) != signals[i].name for channel, (i, _) in picks.items())):
-        taken = ", ".join(f"{channel} = {shown(signals[i].name)}" for channel, (i, _) in picks.items())
-        rest = f" Not used: {_listing(signals, unused)}." if unused else ""
-        notes.insert(0, f"Channels: {taken}.{rest} --channel chooses others.")
+        taken = tuple(f"{channel} = {shown(signals[i].name)}" for channel, (i, _) in picks.items())
+        notes.insert(
+            0,
+            Note("some channels matched", taken=taken, unused=_listing(signals, unused))
+            if unused
+            else Note("channels matched", taken=taken),
+        )
     return Match(tuple(map(str, picks)), used, scales, notes)
 
 
 def _by_choice(
-    signals: Sequence[Signal], chosen: Mapping[str, str], file: str
+    signals: Sequence[SignalLabel], chosen: Mapping[str, str], file: str
 ) -> dict[Channel, tuple[int, int]]:
     picks = {}
     for name, wanted in chosen.items():
@@ -81,7 +83,7 @@ def _by_choice(
     return picks
 
 
-def _named(signals: Sequence[Signal], wanted: str) -> list[int]:
+def _named(signals: Sequence[SignalLabel], wanted: str) -> list[int]:
     for form in (str.strip, plain):
         names = [(form(signal.name), form(signal.heading or signal.name)) for signal in signals]
         if found := [index for index, pair in enumerate(names) if form(wanted) in pair]:
@@ -90,7 +92,7 @@ def _named(signals: Sequence[Signal], wanted: str) -> list[int]:
     return [int(number[1]) - 1] if number and 0 < int(number[1]) <= len(signals) else []
 
 
-def _by_name(signals: Sequence[Signal], file: str) -> dict[Channel, tuple[int, int]]:
+def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[int, int]]:
     candidates: dict[Channel, list[int]] = {}
     for index, signal in enumerate(signals):
         if channel := _recognise(signal):
@@ -121,11 +123,11 @@ def _by_name(signals: Sequence[Signal], file: str) -> dict[Channel, tuple[int, i
     )
 
 
-def _is_voltage(signal: Signal) -> bool:
+def _is_voltage(signal: SignalLabel) -> bool:
     return (parse_unit(signal.unit) or ("",))[0] == "V" or bool(_BETWEEN_LINES.search(plain(signal.name)))
 
 
-def _recognise(signal: Signal) -> Channel | None:
+def _recognise(signal: SignalLabel) -> Channel | None:
     unit = parse_unit(signal.unit)
     try:
         channel = parse_channel(signal.name)
@@ -150,10 +152,11 @@ def _recognise(signal: Signal) -> Channel | None:
     return Channel.parse(f"{kind}{phase}")
 
 
-def _listing(signals: Sequence[Signal], indices: Sequence[int]) -> str:
+def _listing(signals: Sequence[SignalLabel], indices: Sequence[int]) -> Note:
     items = [
         f"{i + 1} {shown(signals[i].name)}"
         + (f" ({shown(signals[i].unit)[1:-1]})" if signals[i].unit else "")
         for i in indices[:_LISTED]
     ]
-    return ", ".join(items) + (f" and {len(indices) - _LISTED} more" if len(indices) > _LISTED else "")
+    code = "signals and more" if len(indices) > _LISTED else "signals"
+    return Note(code, signals=tuple(items), more=len(indices[_LISTED:]))

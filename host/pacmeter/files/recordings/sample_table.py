@@ -8,7 +8,7 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.channel_names import find_channel
-from pacmeter.files.recordings.matching import Signal, match_channels
+from pacmeter.files.recordings.matching import SignalLabel, match_channels
 from pacmeter.files.recordings.spool import Spool
 from pacmeter.files.recordings.timeline import from_stamps
 from pacmeter.files.sheets.dates import parse_clock
@@ -37,7 +37,7 @@ def open_sample_table(
             f"{sheet.name}: this is a table of phasors or impedances, not a recording of samples"
         )
     signals = [
-        Signal(*each) for each in zip(names, sheet.units, [""] * len(names), sheet.headings, strict=True)
+        SignalLabel(*each) for each in zip(names, sheet.units, [""] * len(names), sheet.headings, strict=True)
     ]
     timing = time_columns(sheet.headings)
     match = match_channels(signals, chosen, sheet.name, not_signals=timing)
@@ -62,9 +62,7 @@ def open_sample_table(
         stretches: tuple[Stretch, ...] = (Stretch.even(0, samples.length, 0, rate),)
         span = stamps.read(stamps.length - 1, 1)[0, 0] if timing else np.nan
         if span > 0 and abs(span * rate / max(samples.length - 1, 1) - 1) > 0.01:
-            notes.append(
-                f"--rate was used, though the times give {(samples.length - 1) / span:.6g} a second."
-            )
+            notes.append(Note("rate overridden", rate=(samples.length - 1) / span))
     else:
         stretches = from_stamps(lambda first, count: stamps.read(first, count)[0], samples.length, place)
     return Waveform(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pacmeter.errors import InputError
 from pacmeter.files import limits
+from pacmeter.model.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,10 +67,7 @@ class TextFile:
         try:
             text.encode()
         except UnicodeEncodeError:
-            self.notes = [
-                f"{self.path} is not UTF-8, and was read as Windows-1252. "
-                "If names look wrong, give --encoding."
-            ]
+            self.notes = [Note("not utf-8", file=str(self.path))]
             return text.translate(_ESCAPED_BYTES)
         return text
 

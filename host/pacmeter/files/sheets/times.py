@@ -14,6 +14,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import keyword, split_unit
 from pacmeter.model.arrays import Bools, Ints, Times
 from pacmeter.model.local_time import both_readings, to_utc
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import fixed_zone, site_zone
 
 _ISO_LINES = re.compile(r"(?:(?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?\n)+")
@@ -106,10 +107,8 @@ class TimeColumn:
         """Say how times without an offset were read, unless it goes without saying that they are UTC."""
         zone, given = self.zone, self._stated_zone or self.sheet.read.timezone
         if zone != UTC or not (self._plainly_utc or given):
-            hint = "" if given else " If they are local times, give --timezone."
-            self.sheet.remarks.append(
-                f"{self.sheet.name}: times without an offset were read as {zone}.{hint}"
-            )
+            code = "times read in zone" if given else "times assumed utc"
+            self.sheet.remarks.append(Note(code, file=self.sheet.name, zone=str(zone)))
 
     def _clock_error(self, line: int, cause: str) -> InputError:
         return self.sheet.error(line, self.columns[-1], f"{cause}: {_OWN_OFFSET}")
@@ -130,8 +129,13 @@ class TimeColumn:
         for pair in pairwise(self._texts()):
             if dates := unbroken_dates(*pair):
                 self.sheet.remarks.append(
-                    f"{self.sheet.name}: dates were read {dates}, since only so does {shown(pair[0])} "
-                    f"run on to {shown(pair[1])} (--dates)."
+                    Note(
+                        "date order inferred",
+                        file=self.sheet.name,
+                        dates=dates,
+                        earlier=shown(pair[0]),
+                        later=shown(pair[1]),
+                    )
                 )
                 return dates
         return None

@@ -1,0 +1,108 @@
+"""Measure a recording with any engine, and say what the user should know of the records."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from importlib import import_module
+from typing import Literal
+
+import numpy as np
+
+from pacfw.record import flag_names
+from pacmeter.engines.bandwidth import within_band
+from pacmeter.engines.system import check_rates, system_frequency, system_voltage, too_short
+from pacmeter.errors import InputError
+from pacmeter.methods.aggregation import aggregate_chunks
+from pacmeter.model.intervals import check_interval
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
+from pacmeter.model.waveform import USABLE_BAND, Waveform
+from pacmeter.progress import Progress
+
+Engine = Literal["float", "meter"]
+WindowProtocol = Literal["iec", "synchrophasor"]
+Measure = Callable[[Waveform, int, str, float | None, Progress], Iterator[Phasors]]
+
+_ENGINES = {
+    ("float", "iec"): "float_engine",
+    ("meter", "iec"): "meter_engine",
+    ("float", "synchrophasor"): "synchrophasor",
+}
+
+
+def analyze_chunks(
+    waveform: Waveform,
+    nominal: int | None,
+    nominal_v: float | None,
+    interval: str,
+    engine: str,
+    protocol: str,
+    progress: Progress,
+) -> Iterator[Phasors]:
+    """`analyze` a few records at a time. The last chunk carries the notes."""
+    check_interval(interval)
+    measure = _engine(engine, protocol)
+    check_rates(waveform)
+    notes = list(waveform.notes)
+    nominal, hz = system_frequency(waveform, nominal, notes)
+    waveform = replace(waveform, nominal_hz=nominal)
+    nominal_v = system_voltage(waveform, nominal_v, hz, notes)
+    chunks = measure(waveform, nominal, "window" if interval == "all" else interval, nominal_v, progress)
+    if interval == "all":
+        chunks = aggregate_chunks(chunks, None)
+    counts = _RecordCounts()
+    last: Phasors | None = None
+    for chunk in filter(len, chunks):
+        if last is not None:
+            yield last
+        last = within_band(chunk, waveform, nominal)
+        counts.add(last)
+    if last is None and protocol == "synchrophasor":
+        raise InputError(f"{waveform.name}: it holds no top of a second with 50 ms of samples on each side")
+    if last is None:
+        raise too_short(waveform, nominal, hz)
+    yield replace(last, notes=(*notes, *_reference_notes(waveform), *last.notes, *counts.notes(waveform)))
+
+
+def _engine(engine: str, protocol: str) -> Measure:
+    if (engine, protocol) not in _ENGINES:
+        raise InputError(
+            f"there is no engine {engine!r} for the protocol {protocol!r}: "
+            "float measures iec and synchrophasor, and meter measures iec"
+        )
+    measure: Measure = import_module(f"pacmeter.engines.{_ENGINES[engine, protocol]}").measure
+    return measure
+
+
+def _reference_notes(waveform: Waveform) -> Iterator[Note]:
+    if "Va" not in waveform.channels:
+        yield Note("no va in recording")
+    if waveform.start is None:
+        yield Note("recording undated")
+
+
+class _RecordCounts:
+    """Counts what the user should be told about the records."""
+
+    def __init__(self) -> None:
+        self.records = self.flagged = 0
+        self.reasons: Counter[str] = Counter()
+        self.highest = 50
+
+    def add(self, chunk: Phasors) -> None:
+        self.records += len(chunk)
+        self.flagged += int(chunk.flagged.sum())
+        if chunk.flags is not None:
+            self.reasons.update(name for flags in chunk.flags.tolist() for name in flag_names(flags))
+        measured = (~np.isnan(chunk.magnitude)).sum(axis=2)
+        self.highest = int(measured[measured > 0].min(initial=self.highest))
+
+    def notes(self, waveform: Waveform) -> Iterator[Note]:
+        if self.highest < 50:
+            rate = min(stretch.rate for stretch in waveform.stretches)
+            yield (Note("bandwidth limited", rate=rate, hz=USABLE_BAND * rate, order=self.highest))
+        if self.flagged:
+            reasons = tuple(
+                Note("flag count", flag=name, count=count) for name, count in self.reasons.items()
+            )
+            yield Note("flagged in recording", count=self.flagged, records=self.records, reasons=reasons)

@@ -1,0 +1,26 @@
+"""Read another analyser's export, be it wide or a phasor table in other conventions."""
+
+from pacmeter.errors import InputError
+from pacmeter.files.analysers.conventions import in_own_conventions
+from pacmeter.files.analysers.mapping import ExportMapping
+from pacmeter.files.analysers.wide_table import read_wide_table
+from pacmeter.files.phasor_reader import read_phasor_table
+from pacmeter.files.sheets.sheet import NoHeader, TableInput, table_name
+from pacmeter.model.phasors import Phasors
+from pacmeter.model.read_options import ReadOptions, site_zone
+from pacmeter.progress import Progress
+
+
+def read_export(table: TableInput, rules: ExportMapping, read: ReadOptions, progress: Progress) -> Phasors:
+    site_zone(read)  # a wrong zone is an error even where this export does not need one
+    try:
+        phasors = read_wide_table(table, rules, read, progress)
+    except NoHeader as not_wide:
+        try:
+            phasors = read_phasor_table(table, read, progress)
+        except NoHeader:
+            raise not_wide from None
+    try:
+        return in_own_conventions(phasors, rules)
+    except InputError as error:
+        raise InputError(f"{table_name(table)}: {error}") from None
