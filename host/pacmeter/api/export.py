@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import is_campaign
 from pacmeter.files.inputs import Input, input_name, iter_phasors
-from pacmeter.files.phasor_writer import TableFormat, write_phasors
+from pacmeter.files.output import Output
+from pacmeter.files.phasor_writer import write_phasors
+from pacmeter.files.table_writer import TableFormat
 from pacmeter.model.intervals import Interval
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
@@ -25,9 +28,56 @@ def export(
     read: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> list[str]:
-    """Write a campaign, a table or phasors to a .csv, .json or .parquet file. Returns the notes."""
-    sources = [] if isinstance(source, Phasors) else [Path(source)]
-    return write_phasors(export_chunks(source, interval, read, progress), Path(out), format, sources)
+    """Write a campaign, a table or phasors to a .csv, .json or .parquet file.
+
+    The file appears only once it is whole. One in the way that is not an earlier export is kept as NAME.bak.
+
+    Parameters
+    ----------
+    source
+        A campaign file, a phasor table or `Phasors`.
+    out
+        The file to write.
+    interval
+        The length of a record: `window`, `1s`, `3s`, `1min`, `10min`, `2h` or `all`. Shorter records are
+        aggregated where none of that length are stored.
+    format
+        `csv`, `json`, `parquet` or `table`, in place of what the ending of `out` names.
+    read
+        How to read a file that is ambiguous, and the site's time zone.
+    progress
+        Called with a task's name, the work done and its total.
+
+    Returns
+    -------
+    list of str
+        The notes. The file has a row for each `time`, `channel` and `order`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or `out` is the source or a campaign file.
+    OSError
+        If `out` cannot be written, as when Excel has it open.
+
+    References
+    ----------
+    docs/tables.md
+
+    Examples
+    --------
+    >>> with open("spot.csv", "w") as file:
+    ...     print("channel,order,magnitude,angle_deg", "Va,5,9.2,30", sep="\\n", file=file)
+    >>> pacmeter.export("spot.csv", "spot.json")
+    []
+    >>> with open("spot.json") as file:
+    ...     print(file.read())
+    [
+    {"time": null, "channel": "Va", "order": 5, "magnitude": 9.2, "angle_deg": 30.0, "flagged": false}
+    ]
+    """
+    output = Output(out, [source] if isinstance(source, str | PathLike) else [])
+    return write_phasors(export_chunks(source, interval, read, progress), output, format)
 
 
 def export_chunks(
@@ -35,7 +85,7 @@ def export_chunks(
 ) -> Iterator[Phasors]:
     """A meter's records get the same columns all through, though GPS may come and go."""
     chunks = iter_phasors(source, read, interval, progress)
-    from_meter = not isinstance(source, Phasors) and is_campaign(source)
+    from_meter = isinstance(source, str | PathLike) and is_campaign(source)
     chunk = None
     for chunk in filter(len, chunks):
         if from_meter and chunk.utc_second is None:

@@ -8,7 +8,7 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files import limits
 from pacmeter.files.channel_names import find_channel
-from pacmeter.files.recordings.matching import Signal, match_channels
+from pacmeter.files.recordings.matching import SignalLabel, match_channels
 from pacmeter.files.recordings.spool import Spool
 from pacmeter.files.recordings.timeline import from_stamps
 from pacmeter.files.sheets.dates import parse_clock
@@ -18,6 +18,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.times import TimeColumn, local_instant, time_columns
 from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.waveform import Stretch, Waveform
 from pacmeter.progress import Progress
@@ -36,7 +37,7 @@ def open_sample_table(
             f"{sheet.name}: this is a table of phasors or impedances, not a recording of samples"
         )
     signals = [
-        Signal(*each) for each in zip(names, sheet.units, [""] * len(names), sheet.headings, strict=True)
+        SignalLabel(*each) for each in zip(names, sheet.units, [""] * len(names), sheet.headings, strict=True)
     ]
     timing = time_columns(sheet.headings)
     match = match_channels(signals, chosen, sheet.name, not_signals=timing)
@@ -47,23 +48,21 @@ def open_sample_table(
     for block in sheet.blocks():
         values = np.array([sheet.numbers(block, column) for column in match.indices])
         values[np.abs(values) > _OVERLOAD] = np.nan
-        sheet.count("missing samples count as gaps", np.array(block.lines)[np.isnan(values).any(axis=0)])
+        sheet.count(Note("missing samples"), np.array(block.lines)[np.isnan(values).any(axis=0)])
         samples.append(values * np.array(match.scales)[:, None])
         if timing:
             stamps.append(np.array([clock.seconds(block), block.lines], dtype=float))
-        progress(f"Reading {path.name}, %", sheet.grid.percent_read(), 100)
+        sheet.report(progress)
 
     def place(sample: int) -> str:
-        return f"{sheet.name}, line {stamps.read(sample, 1)[1, 0]:.0f}"
+        return f"{sheet.name}, {sheet.place(stamps.read(sample, 1)[1, 0])}"
 
     notes = match.notes
     if rate:
         stretches: tuple[Stretch, ...] = (Stretch.even(0, samples.length, 0, rate),)
         span = stamps.read(stamps.length - 1, 1)[0, 0] if timing else np.nan
         if span > 0 and abs(span * rate / max(samples.length - 1, 1) - 1) > 0.01:
-            notes.append(
-                f"--rate was used, though the times give {(samples.length - 1) / span:.6g} a second."
-            )
+            notes.append(Note("rate overridden", rate=(samples.length - 1) / span))
     else:
         stretches = from_stamps(lambda first, count: stamps.read(first, count)[0], samples.length, place)
     return Waveform(
