@@ -13,11 +13,13 @@ class MeterError(OSError):
 
 
 @contextmanager
-def errors_at(place: str) -> Iterator[None]:
-    """Begin the message of an `InputError` with its place, unless it does so already."""
+def errors_at(place: str, *parts: str) -> Iterator[None]:
+    """Begin the message of an `InputError` with its place, unless it names that or one of its `parts`."""
     try:
         yield
     except InputError as error:
-        if str(error).startswith((f"{place}:", f"{place},")):
+        if str(error).startswith(
+            tuple(name + after for name in (place, *parts) for after in (":", ",", " and "))
+        ):
             raise
         raise InputError(f"{place}: {error}") from None

@@ -152,7 +152,15 @@ class Bus:
         none = np.zeros((0, len(self.orders)))
         empty = Signal(none + 0j, none, none > 0, none)
         measured = dict.fromkeys(self.measured, empty)
-        return Bus(self.phase, self.time[:0].copy(), self.orders, np.zeros(0, bool), self.voltage and empty, measured, self.rest)
+        return Bus(
+            self.phase,
+            self.time[:0].copy(),
+            self.orders,
+            np.zeros(0, bool),
+            self.voltage and empty,
+            measured,
+            self.rest,
+        )
 
     def fundamental(self, signal: Signal) -> Floats:
         """The magnitude of order 1 in each record; NaN if the input has no such order."""

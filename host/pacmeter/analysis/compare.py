@@ -65,7 +65,9 @@ def compare_methods(series: Series, given: Impedances | None, study: Study, prog
     by_place = placed(opinions)
     absent = [Note("compare.absent", reason=reason) for reason in refusals]
     closing_note = errors.statement(bool(known.entries))
-    return Comparison(by_place, [*_disputes(by_place), *absent, *opening, *stretches.notes, *notes, closing_note])
+    return Comparison(
+        by_place, [*_disputes(by_place), *absent, *opening, *stretches.notes, *notes, closing_note]
+    )
 
 
 def opinions_of(
@@ -120,7 +122,9 @@ def opinions_in(approach: Approach, summaries: Iterable[Summary[Conclusion]]) ->
                     continue
                 opinion = opinion._replace(shares=own.shares)
             elif isinstance(result, CurrentSplit):
-                figures = np.array([result.share_pct, result.share_low, result.share_high])[..., cell].T.tolist()
+                figures = np.array([result.share_pct, result.share_low, result.share_high])[
+                    ..., cell
+                ].T.tolist()
                 unsigned = zip(result.parties, figures, strict=True)
                 opinion = opinion._replace(shares=tuple(Share(party, *row) for party, row in unsigned))
             elif isinstance(result, PowerDirection):
@@ -139,7 +143,9 @@ def disagree(opinions: Iterable[Opinion]) -> bool:
     """Whether the methods name different parties at one phase and order."""
     named = _named(opinions)
     # Of several customers, the test on magnitudes can name only their side.
-    only_a_side = SUPPLY not in named and [each.method for each in named.get(CUSTOMER, ())] == ["magnitude-only"]
+    only_a_side = SUPPLY not in named and [each.method for each in named.get(CUSTOMER, ())] == [
+        "magnitude-only"
+    ]
     return len(named) - only_a_side > 1
 
 
@@ -158,7 +164,9 @@ def _disputes(opinions: dict[tuple[str, int], list[Opinion]]) -> Iterator[Note]:
     disputes: dict[tuple[str, tuple[Note, ...]], list[int]] = defaultdict(list)
     for (phase, order), own in opinions.items():
         if disagree(own):
-            verdicts = (Note("compare.by", party=p, methods=list(map(name, by))) for p, by in _named(own).items())
+            verdicts = (
+                Note("compare.by", party=p, methods=list(map(name, by))) for p, by in _named(own).items()
+            )
             disputes[phase, tuple(verdicts)].append(order)
     for (phase, named), orders in disputes.items():
         yield Note("compare.dispute", phase=phase, orders=orders, verdicts=named)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pacmeter.analysis.bus import Bus, Signal, Status
 from pacmeter.errors import InputError
 from pacmeter.methods.dominant_impedance import drained_sources
 from pacmeter.methods.superposition import current_parts, voltage_parts
@@ -14,7 +15,6 @@ from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
-from pacmeter.analysis.bus import Bus, Signal, Status
 
 NEAR_ZERO = 0.01  # a total under this fraction of its parts' sizes has no direction to project on
 _FLOOR = 2.5e-4  # of the currents' fundamentals: a smaller imbalance is not worth a warning
@@ -87,7 +87,9 @@ def missing_impedances(parties: tuple[str, ...], ohm: Complexes, where: Bools) -
 def imbalance(bus: Bus, tolerances: Tolerances) -> tuple[Floats, Floats]:
     """How far the measured currents are from adding up, and how far their errors could put them."""
     allowed = [
-        tolerances.radius * each.magnitude + each.noise + _FLOOR * np.nan_to_num(bus.fundamental(each))[:, None]
+        tolerances.radius * each.magnitude
+        + each.noise
+        + _FLOOR * np.nan_to_num(bus.fundamental(each))[:, None]
         for each in bus.measured.values()
     ]
     return np.abs(bus.outflows.sum(axis=0)), np.sum(allowed, axis=0)

@@ -50,7 +50,9 @@ def emission_levels(
     """|Zs·I|, with the supply's impedance estimated if not given; or |V − E0| from one `background` record."""
     estimates = given is None and background is None
     known = needed_impedances(series, study.interval, progress) if estimates else given or Impedances([])
-    method: Method[Levels] = _FromImpedance(known) if background is None else _FromBackground(background, known)
+    method: Method[Levels] = (
+        _FromImpedance(known) if background is None else _FromBackground(background, known)
+    )
     stretches = Stretches(series.chunks(study.interval, lean=True), known, needs_current=background is None)
     run = Run(method, tolerances(study))
     phases = run.summaries(stretches)
@@ -84,7 +86,9 @@ class _FromImpedance:
         added = emission_from_impedance(np.stack([current.phasor for current in currents]), ohm)
         added[~np.stack([current.steady for current in currents])] = np.nan
         lacking = missing_impedances((SUPPLY,), ohm, status == Status.NO_IMPEDANCE)
-        return Readings(status, _values(bus, np.abs(ohm) * magnitudes, added), ranked=_RANKED, lacking=lacking)
+        return Readings(
+            status, _values(bus, np.abs(ohm) * magnitudes, added), ranked=_RANKED, lacking=lacking
+        )
 
     def conclude(self, bus: Bus, means: Means) -> Levels:
         return _levels(bus.customers, means)
@@ -119,7 +123,9 @@ class _FromBackground:
         added = (voltage.phasor - background)[None]
         lacking = {Note("input.background"): unknown.any(axis=0)}
         remarks = {("one angle reference", INSTALLATION): ((status == Status.OK) & ~turned).any(axis=0)}
-        return Readings(status, _values(bus, np.abs(added), added), ranked=_RANKED, lacking=lacking, remarks=remarks)
+        return Readings(
+            status, _values(bus, np.abs(added), added), ranked=_RANKED, lacking=lacking, remarks=remarks
+        )
 
     def conclude(self, bus: Bus, means: Means) -> Levels:
         return _levels(bus.customers if len(bus.customers) == 1 else (INSTALLATION,), means)
@@ -149,4 +155,11 @@ def _levels(parties: tuple[str, ...], means: Means) -> Levels:
     with np.errstate(invalid="ignore"):
         raises_pct = 100 * means["raises"] / means["judged"]
     p95 = means.p95
-    return Levels(parties, means["emission_v"], means["emission_pct"], p95["emission_v"], p95["emission_pct"], raises_pct)
+    return Levels(
+        parties,
+        means["emission_v"],
+        means["emission_pct"],
+        p95["emission_v"],
+        p95["emission_pct"],
+        raises_pct,
+    )

@@ -78,7 +78,9 @@ def estimate_impedances(chunks: Iterator[Phasors], zone: tzinfo, progress: Progr
         notes.append(Note("estimate.long campaign", seconds=phasors.seconds, count=len(excerpt)))
         closer = _findings(excerpt, zone, [], progress)
         findings = {key: better_of(found, closer[key]) for key, found in findings.items()}
-    placed = [PlacedEstimate(*key, *_bounds(e.period, zone), e) for key, found in findings.items() for e in found]
+    placed = [
+        PlacedEstimate(*key, *_bounds(e.period, zone), e) for key, found in findings.items() for e in found
+    ]
     valid = phasors if phasors.flagged.all() else phasors.select(~phasors.flagged)
     squares = {
         (bus.phase, order): square

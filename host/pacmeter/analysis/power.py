@@ -33,7 +33,9 @@ class Powers:
 class PowerAnalysis:
     """Take either its means or its records, once. Its notes are then complete."""
 
-    def __init__(self, chunks: Iterable[Phasors], theory: Theory, wires: int | None, feeder: str | None) -> None:
+    def __init__(
+        self, chunks: Iterable[Phasors], theory: Theory, wires: int | None, feeder: str | None
+    ) -> None:
         if theory == "cpt" and wires in (3, 4):
             raise InputError("--wires is for IEEE 1459: the Conservative Power Theory takes each phase alone")
         self._chunks, self._theory, self._wires, self._feeder = chunks, theory, wires, feeder
@@ -50,14 +52,19 @@ class PowerAnalysis:
         self._check()
         if self._used > 1:
             self._notes = {Note("power.means", count=self._used): None} | self._notes
-        return [self._powers(p, {k: v / self._weight for k, v in sums.items()}) for p, sums in self._sums.items()]
+        return [
+            self._powers(p, {k: v / self._weight for k, v in sums.items()}) for p, sums in self._sums.items()
+        ]
 
     def records(self) -> Iterator[tuple[np.datetime64, Powers]]:
         for chunk in self._chunks:
             used, by_phase = self._add(chunk)
             for record in np.flatnonzero(used):
                 for phase, quantities in by_phase.items():
-                    yield chunk.time[record], self._powers(phase, {k: v[record] for k, v in quantities.items()})
+                    yield (
+                        chunk.time[record],
+                        self._powers(phase, {k: v[record] for k, v in quantities.items()}),
+                    )
         self._check()
 
     def notes(self) -> list[str]:

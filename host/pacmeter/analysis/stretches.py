@@ -17,7 +17,11 @@ class Stretches:
     """To be read once. `notes` then holds those on the records, and on how the impedances fit them."""
 
     def __init__(
-        self, chunks: Iterable[Phasors], impedances: Impedances, sequence: bool = False, needs_current: bool = True
+        self,
+        chunks: Iterable[Phasors],
+        impedances: Impedances,
+        sequence: bool = False,
+        needs_current: bool = True,
     ) -> None:
         self.notes: dict[str, None] = {}
         self._chunks, self._impedances = chunks, impedances
@@ -34,7 +38,9 @@ class Stretches:
                 found = [bus_of(chunk, phase) for phase in chunk.phases]
             if layout is None:
                 layout = chunk.channels, len(chunk.orders)
-                self.notes |= dict.fromkeys([*self._impedances.notes, *_on_the_table(self._impedances, found)])
+                self.notes |= dict.fromkeys(
+                    [*self._impedances.notes, *_on_the_table(self._impedances, found)]
+                )
             self.notes |= dict.fromkeys(chunk.notes)
             yield found
 

@@ -63,14 +63,19 @@ def voltage_shares(
 
 def filter_shares(phasors: Phasors, impedances: Impedances, errors: Tolerances) -> VoltageShares:
     """By the dominant-impedance method, at the orders where a filter supports it. The parts are currents."""
-    with suppress(InputError), closing(Run(DominantImpedance(impedances, errors), errors, drained=True)) as run:
+    with (
+        suppress(InputError),
+        closing(Run(DominantImpedance(impedances, errors), errors, drained=True)) as run,
+    ):
         read = [each for buses in Stretches([phasors], impedances) for each in run.add(buses)]
         shares = {
             place: own
             for place, own in by_order(run.summaries()).items()
             if own.shares and np.isfinite(own.shares[0].signed_low) and own.filter != NOT_DOMINANT
         }
-        return VoltageShares(impedances, None, [each.contributions for each in read if each.contributions], shares=shares)
+        return VoltageShares(
+            impedances, None, [each.contributions for each in read if each.contributions], shares=shares
+        )
     return VoltageShares(impedances, "current")
 
 

@@ -1,57 +1,29 @@
 """Each party's share of the distortion."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import get_args
 
-from pacmeter.errors import InputError
+from pacmeter.analysis.attribution.attribute import Attribution, check_question
+from pacmeter.api.result_columns import record_columns, summary_columns
+from pacmeter.api.studies import (
+    Listing,
+    OpenStudy,
+    StudyInput,
+    as_study,
+    folds_arguments_into_study,
+)
+from pacmeter.files.impedance_table import ImpedanceInput
+from pacmeter.files.inputs import Inputs
+from pacmeter.files.rows import ColumnBlocks, Columns
 from pacmeter.model.choices import MethodName, Quantity, Tolerances
-from pacmeter.model.impedances import Impedances
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.table import Row, Table
+from pacmeter.model.study import Study
+from pacmeter.model.table import Table
 from pacmeter.progress import Progress, silent
-from pacmeter.studies.attribution.account import Account
-from pacmeter.analysis.attribution.directions import ConformingCurrent, HarmonicPower, MagnitudeOnly
-from pacmeter.analysis.attribution.readings import Method
-from pacmeter.analysis.attribution.shares import DominantImpedance, Superposition
-from pacmeter.studies.attribution.site import ImpedanceInput, Site, given_impedances
-from pacmeter.studies.attribution.tally import record_rows, summary_rows
-from pacmeter.studies.inputs import Inputs
 
 
-@dataclass(frozen=True)
-class Choice:
-    """A method and its options."""
-
-    method: MethodName
-    quantity: Quantity
-    feeder: str | None
-    tolerances: Tolerances
-
-    def __post_init__(self) -> None:
-        for value, kind, known in (
-            (self.method, "method", MethodName),
-            (self.quantity, "quantity", Quantity),
-        ):
-            if value not in get_args(known):
-                raise InputError(f"{value!r} is not a {kind}: use {', '.join(get_args(known))}")
-
-    def build(self, impedances: Impedances) -> Method:
-        methods: dict[str, Method] = {
-            "superposition": Superposition(impedances, self.quantity, self.feeder, self.tolerances),
-            "dominant-impedance": DominantImpedance(impedances, self.tolerances),
-            "harmonic-power": HarmonicPower(self.feeder, self.tolerances),
-            "conforming-current": ConformingCurrent(self.feeder, self.tolerances),
-            "magnitude-only": MagnitudeOnly(impedances, self.feeder),
-        }
-        return methods[self.method]
-
-    def account(self, place: str) -> Account:
-        return Account(place, self.tolerances, drained=self.method == "dominant-impedance")
-
-
+@folds_arguments_into_study
 def attribute(
-    inputs: Inputs,
+    inputs: Inputs | None = None,
     impedances: ImpedanceInput | None = None,
     *,
     quantity: Quantity = "voltage",
@@ -64,38 +36,79 @@ def attribute(
     angle_error_deg: float = Tolerances.angle_deg,
     impedance_error_pct: float = Tolerances.impedance_pct,
     read: ReadOptions | None = None,
+    study: StudyInput | None = None,
     progress: Progress = silent,
 ) -> Table:
-    """Rows by phase, order and party: a summary of the records, or each record's own.
+    """Give each party's share of each harmonic, with its 95 % interval.
 
-    Without `impedances`, superposition estimates them from the records. `feeder` is the party whose current
-    is meant where there are several. `sequence` gives symmetrical components in place of phases. The three
-    errors are 95 % bounds; the last serves for impedances that state no uncertainty of their own.
+    Parameters
+    ----------
+    inputs
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+    impedances
+        In ohms: a file, a DataFrame, `Impedances`, or the table of `impedance` or `nameplate`.
+        Without it they are estimated from the records.
+    quantity
+        What superposition divides: `voltage` or `current`.
+    method
+        `superposition`, `dominant-impedance`, `harmonic-power`, `conforming-current` or `magnitude-only`.
+    per_record
+        Give each record's rows, not a summary.
+    feeder
+        The party whose current is meant, where there are several.
+    sequence
+        Give symmetrical components in place of phases.
+    interval
+        The length of the records to use, such as `10min`. By default they are used as they are.
+    gain_error_pct, angle_error_deg
+        Each channel's errors in % and in degrees, as 95 % bounds.
+    impedance_error_pct
+        The 95 % bound, in %, for impedances that state no uncertainty.
+    read
+        Settles what an ambiguous file does not tell, and names the site's time zone.
+    study
+        A `Study` or a study file: the period, corrections of the wiring, and any of the arguments above.
+    progress
+        Called with a task's name, the work done and its total.
+
+    Returns
+    -------
+    Table
+        Rows by `phase`, `order` and `party`. Superposition gives `projection` and `p95` in volts or amperes,
+        `share_pct` and `signed_pct` with their intervals, and `dominant`. docs/attribution.md has the rest.
+
+    Raises
+    ------
+    InputError
+        If an input is faulty, or lacks what the method needs.
+
+    References
+    ----------
+    Xu and Liu, IEEE Transactions on Power Delivery 15(2), 2000. docs/methods.md credits the other methods.
+
+    Examples
+    --------
+    >>> week = pacmeter.read_phasors("furnace.csv")
+    >>> for row in pacmeter.attribute(week, "z.csv"):
+    ...     print(row["order"], row["party"], round(row["signed_pct"]), "%")
+    5 supply 73 %
+    5 furnace 27 %
     """
-    choice = Choice(
-        method, quantity, feeder, Tolerances(gain_error_pct, angle_error_deg, impedance_error_pct)
-    )
-    site = Site(inputs, read, interval, sequence, progress)
-    rows = list(attribution_rows(site, impedances, choice, per_record))
-    return Table(rows, list(site.notes))
+    return attribution_listing(as_study(study), progress).table()
 
 
-def attribution_rows(
-    site: Site, given: ImpedanceInput | None, choice: Choice, per_record: bool
-) -> Iterator[Row]:
-    """The rows of `attribute` as they come. The site's notes are complete after the last."""
-    if choice.method == "dominant-impedance" and choice.quantity == "current":
-        raise InputError("the dominant-impedance method gives shares of the voltage only")
-    if (
-        choice.feeder
-        and choice.quantity == "voltage"
-        and choice.method in ("superposition", "dominant-impedance")
-    ):
-        raise InputError("--feeder chooses a current, and these are shares of the voltage: see --quantity")
-    estimated = given is None and choice.method == "superposition"
-    impedances = site.estimated() if estimated else given_impedances(given, site.read)
-    method, account = choice.build(impedances), choice.account(site.place)
-    yield from (record_rows if per_record else summary_rows)(method, site.stretches(impedances), account)
-    site.note(*account.notes(), method.caution)
-    if choice.method in ("superposition", "dominant-impedance", "conforming-current"):
-        site.note(choice.tolerances.statement(with_impedances=choice.method == "superposition"))
+def attribution_listing(study: Study, progress: Progress) -> Listing:
+    check_question(study)
+    opened, listing = OpenStudy(study, progress, drained=study.method == "dominant-impedance"), Listing()
+
+    def blocks() -> Iterator[Columns]:
+        with opened.explaining():
+            attribution = Attribution(opened.series, opened.impedances, study, progress)
+            if study.per_record:
+                yield from map(record_columns, attribution.records())
+            else:
+                yield from summary_columns(attribution.summaries())
+        listing.notes += opened.notes(attribution.notes())
+
+    listing.rows = ColumnBlocks(blocks())
+    return listing

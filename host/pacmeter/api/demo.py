@@ -2,19 +2,19 @@
 
 from pathlib import Path
 
+from pacmeter.api.attribute import attribute
+from pacmeter.api.report import write_report
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import connect
 from pacmeter.files.output import Output
 from pacmeter.meter.download import download
 from pacmeter.model.notes import Note
-from pacmeter.model.read_options import ReadOptions
+from pacmeter.model.study import Study
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
-from pacmeter.report.write import write_report
 from pacmeter.simulation import circuit, wind
 from pacmeter.simulation.virtual_board import interpreter
 from pacmeter.simulation.virtual_meter import simulate
-from pacmeter.studies.attribute import attribute
 
 _MEASURED_S = 12
 _TITLES = {"en": "Wind complex, 230 kV bus", "pt-BR": "Complexo eólico, barra de 230 kV"}
@@ -64,15 +64,16 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     shares = attribute(campaign, impedances, interval="3s")
     bus_report, wind_report = folder / "bus-report.html", folder / "report.html"
     bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
+    week = wind.wind_week().phasors
     answer = write_report(
-        wind.wind_week().phasors,
+        week,
         wind_report,
         title=_TITLES.get(language),
         standard="ons",
         nominal_kv=wind.NOMINAL_KV,
         language=language,
         simulated=True,
-        read=ReadOptions(timezone=wind.TIMEZONE),
+        study=Study(timezone=wind.TIMEZONE, generator=week.parties),
         progress=progress,
     )
     backups += output.notes

@@ -3,7 +3,6 @@
 import functools
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -13,12 +12,11 @@ from pacmeter.model.channels import CUSTOMER
 from pacmeter.model.read_options import ReadOptions
 
 Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="How to print the result.")]
-Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Phasor tables or campaign files.")]
 Port = Annotated[
     str, typer.Argument(metavar="PORT", help="A serial device (COM3, /dev/ttyACM0) or a pyserial URL.")
 ]
 
-_READ_FLAGS = {
+READ_FLAGS = {
     "encoding": Annotated[str | None, typer.Option(help="Text encoding of the input, such as cp1252.")],
     "decimal": Annotated[Literal["point", "comma"] | None, typer.Option(help="Decimal mark of the input.")],
     "dates": Annotated[
@@ -38,13 +36,13 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
-        read = ReadOptions(**{name: arguments.pop(name) for name in _READ_FLAGS})
+        read = ReadOptions(**{name: arguments.pop(name) for name in READ_FLAGS})
         command(read=read, **arguments)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "read"]
     flags = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _READ_FLAGS.items()
+        for name, annotation in READ_FLAGS.items()
     ]
     with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
     with_flags.__annotations__ = {p.name: p.annotation for p in (*own, *flags)}

@@ -1,6 +1,6 @@
 """Open whatever the user names: a phasor table, a campaign file, a DataFrame, or phasors in memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from os import PathLike
@@ -21,6 +21,7 @@ from pacmeter.model.table import Frame
 from pacmeter.progress import Progress, silent
 
 Input = str | Path | Phasors | Frame
+Inputs = Input | Sequence[Input]
 _VALUES_AT_ONCE = 10**6
 
 

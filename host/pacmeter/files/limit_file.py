@@ -1,7 +1,6 @@
 """Read a standard's limits from a TOML file: one that comes with pacmeter, or a user's own."""
 
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import Any, get_args
 from pacmeter import standards
 from pacmeter.errors import InputError
 from pacmeter.files.sheets.text import TextFile, tidy
+from pacmeter.files.toml_file import parse_toml
 from pacmeter.standards.model import (
     RATIO,
     Limit,
@@ -55,15 +55,9 @@ def read_limit_text(standard: str | Path, encoding: str | None = None) -> str:
 
 def read_limits(standard: str | Path, encoding: str | None = None) -> Standard:
     text = read_limit_text(standard, encoding)
+    settings = parse_toml(text, str(standard), "a limit file")
     with _at(str(standard)):
-        try:
-            return _standard(tomllib.loads(text.rstrip("\x1a\0").replace("\u00a0", " ")))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"this is not TOML: {error}. Text needs straight quotes; numbers, a point"
-            ) from None
-        except RecursionError:
-            raise InputError("this is not a limit file: its brackets are nested too deeply") from None
+        return _standard(settings)
 
 
 @contextmanager

@@ -27,7 +27,9 @@ def wiring_warnings(phasors: Phasors, settings: Settings) -> list[str]:
         warnings.append(Note("live.clipping", channel=fullest, pct=100 * filled[fullest]))
     for name, volts in sizes.items():
         if name[0] == "V" and not 0.9 <= volts / settings["nominal_v"] <= 1.1:
-            warnings.append(Note("live.off nominal", channel=name, volts=volts, nominal=settings["nominal_v"]))
+            warnings.append(
+                Note("live.off nominal", channel=name, volts=volts, nominal=settings["nominal_v"])
+            )
     if flags & record.UNLOCKED:
         return [*warnings, Note("live.unlocked", hz=settings["nominal_hz"])]
     live = {Channel.parse(name): fundamentals[name] for name in filled if filled[name] > _SMALLEST}

@@ -8,8 +8,8 @@ import numpy as np
 
 from pacfw.record import INCOMPLETE
 from pacmeter.errors import InputError
-from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.methods.distortion import thd_pct
+from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors

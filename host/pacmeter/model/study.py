@@ -23,6 +23,16 @@ if TYPE_CHECKING:
 Texts = str | Sequence[str]
 Moment = str | datetime | date
 
+# The flags, and so the keys of a study file, that are not simply their fields' names.
+_FLAGS = {
+    "parties": "party",
+    "gain_error_pct": "gain-error",
+    "angle_error_deg": "angle-error",
+    "impedance_error_pct": "impedance-error",
+    "start": "from",
+    "end": "to",
+}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
@@ -128,7 +138,9 @@ class Study:
             (self.theory, "power theory", get_args(Theory)),
         ):
             if value not in known:
-                raise InputError(f"{value!r} is not a {kind}: use {(', ' if known[2:] else ' or ').join(known)}")
+                raise InputError(
+                    f"{value!r} is not a {kind}: use {(', ' if known[2:] else ' or ').join(known)}"
+                )
         if self.wires not in (None, 2, 3, 4):
             raise InputError(f"--wires is 2, 3 or 4, not {self.wires}")
         if self.nominal_kv is not None and not 0 < self.nominal_kv <= 1200:
@@ -144,12 +156,23 @@ class Study:
         tolerances(self)
 
 
+def flag_of(field: str) -> str:
+    return _FLAGS.get(field, field.replace("_", "-"))
+
+
 def read_options(study: Study) -> ReadOptions:
     return ReadOptions(study.encoding, study.decimal, study.dates, study.timezone, study.sheet)
 
 
 def tolerances(study: Study) -> Tolerances:
     return Tolerances(study.gain_error_pct, study.angle_error_deg, study.impedance_error_pct)
+
+
+def files_of(study: Study) -> list[Path]:
+    """Every file that it names."""
+    named = (study.inputs, study.background, study.impedances, study.standard)
+    listed = (each for field in named for each in (field if isinstance(field, list | tuple) else [field]))
+    return [Path(each) for each in listed if isinstance(each, str | Path)]
 
 
 def texts(given: Texts) -> list[str]:

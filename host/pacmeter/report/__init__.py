@@ -1,1 +1,1 @@
-"""One offline HTML page: `dossier` gathers the results, `sections` word them, and `write` renders them."""
+"""One offline HTML page: `data` gathers the results, `sections` word them, and `render` fills the template."""

@@ -5,74 +5,77 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pacmeter.report.dossier import Dossier, Focus, Share
+from pacmeter.analysis.attribution.dominant_impedance import NOT_CHECKED
+from pacmeter.analysis.attribution.shares import Share
+from pacmeter.analysis.compliance.assessment import Finding
+from pacmeter.model.channels import UNDETERMINED, UNMEASURED
+from pacmeter.report.data import Focus, ReportData
 from pacmeter.report.language import Language
 from pacmeter.report.page import Bar, Card
-from pacmeter.report.sections.limits import caveat_text, index_name, standard_wording, value_text
-from pacmeter.analysis.compliance.assessment import Finding
-from pacmeter.analysis.attribution.readings import UNDETERMINED
-from pacmeter.analysis.attribution.shares import UNMEASURED
+from pacmeter.report.sections.limits import index_name, standard_wording, value_text
 
-Status = Literal["fail", "marginal", "pass", "insufficient", "unchecked"]
+Headline = Literal["fail", "marginal", "pass", "insufficient", "unchecked"]
 
 _NAMED_LIMITS = 4
 _NEGLIGIBLE_PCT = 5
 _MOST_RECORDS = 0.9
 _SHORT_SECONDS = 86400
-_DOUBTS = ("nominal", "unbalanced", "uncounted day")
-_SKIPPED = ("no 3 s", "no demand", "no split", "orders")
+_DOUBTS = ("caveat.nominal", "caveat.unbalanced", "caveat.uncounted day")
+_SKIPPED = ("caveat.no 3 s", "caveat.no demand", "caveat.no split", "caveat.orders")
 
 
 class Sentence(NamedTuple):
     topic: str
     text: str
+    is_suspicion: bool = False
 
 
-def status(dossier: Dossier) -> Status:
-    if dossier.assessment is None:
+def headline(data: ReportData) -> Headline:
+    if data.assessment is None:
         return "unchecked"
-    findings = dossier.assessment.findings
+    findings = data.assessment.findings
     if broken := [each for each in findings if each.verdict == "fail"]:
         return "marginal" if all(each.remark == "within uncertainty" for each in broken) else "fail"
     return "pass" if {each.verdict for each in findings} == {"pass"} else "insufficient"
 
 
-def answer(dossier: Dossier, say: Language) -> list[Sentence]:
-    found = [Sentence(say("answer.limits"), " ".join(_limits(dossier, say)))]
-    if not dossier.shares or not dossier.focus:
-        lack = say(f"lack.{dossier.split.lack or 'harmonics'}")
+def answer(data: ReportData, say: Language) -> list[Sentence]:
+    found = [Sentence(say("answer.check"), say.note(each), is_suspicion=True) for each in data.suspicions]
+    found.append(Sentence(say("answer.limits"), " ".join(_limits(data, say))))
+    if not data.shares or not data.focus:
+        lack = say(f"lack.{data.split.lack or 'harmonics'}")
         return [*found, Sentence(say("answer.shares"), say("answer.no_shares", lack=lack))]
-    for focus in dossier.focus:
-        found.append(Sentence(say("label.order", order=focus.order), " ".join(_order(dossier, focus, say))))
-    return [*found, Sentence(say("answer.certainty"), " ".join(_certainty(dossier, say)))]
+    for focus in data.focus:
+        found.append(Sentence(say("label.order", order=focus.order), " ".join(_order(data, focus, say))))
+    return [*found, Sentence(say("answer.certainty"), " ".join(_certainty(data, say)))]
 
 
-def cards(dossier: Dossier, say: Language) -> Iterator[Card]:
+def cards(data: ReportData, say: Language) -> Iterator[Card]:
     """The shares of the answer as bars."""
-    for focus in dossier.focus:
-        if rows := dossier.shares_at(focus.phase, focus.order):
+    for focus in data.focus:
+        if found := data.shares_at(focus.phase, focus.order):
             title = say("label.order", order=focus.order)
-            yield Card(title, say.phases(focus.phase), list(_bars(dossier, rows, say)))
+            yield Card(title, say.phases(focus.phase), list(_bars(data, found.shares, say)))
 
 
-def _bars(dossier: Dossier, rows: list[Share], say: Language) -> Iterator[Bar]:
-    least = min(-30, *(row["signed_low"] for row in rows))
-    most = max(100, *(row["signed_high"] for row in rows))
-    for row in rows:
-        pcts = (0, row["signed_pct"], row["signed_low"], row["signed_high"])
+def _bars(data: ReportData, shares: tuple[Share, ...], say: Language) -> Iterator[Bar]:
+    least = min(-30, *(each.signed_low for each in shares))
+    most = max(100, *(each.signed_high for each in shares))
+    for each in shares:
+        pcts = (0, each.signed_pct, each.signed_low, each.signed_high)
         zero, value, low, high = (round(100 * (pct - least) / (most - least), 1) for pct in pcts)
-        text = say("format.percent", value=say.number(row["signed_pct"], 0))
-        yield Bar(say.party(row["party"]), dossier.colour(row["party"]), text, zero, value, low, high)
+        text = say("format.percent", value=say.number(each.signed_pct, 0))
+        yield Bar(say.party(each.party), data.colour(each.party), text, zero, value, low, high)
 
 
-def _limits(dossier: Dossier, say: Language) -> Iterator[str]:
-    assessment = dossier.assessment
+def _limits(data: ReportData, say: Language) -> Iterator[str]:
+    assessment = data.assessment
     if assessment is None:
         yield say("answer.unchecked")
         return
     site = {"standard": standard_wording(assessment, say).name, "kv": say.number(assessment.site.nominal_kv)}
-    verdict = status(dossier)
-    broken = [each for each in dossier.over_limit if each.verdict == "fail"]
+    verdict = headline(data)
+    broken = [each for each in data.over_limit if each.verdict == "fail"]
     open_count = sum(each.verdict == "insufficient" for each in assessment.findings)
     counts = {"open": open_count, "total": len(assessment.findings)}
     if broken:
@@ -84,15 +87,15 @@ def _limits(dossier: Dossier, say: Language) -> Iterator[str]:
         yield say("answer.none_broken", **site) + " " + say("answer.some_open", **counts)
     else:
         yield say("answer.too_little", **site)
-    if verdict == "insufficient" and dossier.over_limit:
-        yield say("answer.over_so_far", limits=_named(dossier.over_limit, say))
+    if verdict == "insufficient" and data.over_limit:
+        yield say("answer.over_so_far", limits=_named(data.over_limit, say))
     if not broken and any(each.remark == "within uncertainty" for each in assessment.findings):
         yield say("answer.narrowly")
-    if any(each.kind in _SKIPPED for each in dossier.caveats):
+    if any(each.code in _SKIPPED for each in data.caveats):
         yield say("answer.skipped")
     if any(each.index.limit.from_memory for each in broken or assessment.findings):
         yield say("answer.from_memory")
-    yield from (caveat_text(each, say) for each in dossier.caveats if each.kind in _DOUBTS)
+    yield from (say.note(each) for each in data.caveats if each.code in _DOUBTS)
 
 
 def _named(findings: list[Finding], say: Language) -> str:
@@ -118,46 +121,46 @@ def _named(findings: list[Finding], say: Language) -> str:
     return "".join(f"\n• {phrase};" for phrase in phrases).rstrip(";") + ".\n"
 
 
-def _order(dossier: Dossier, focus: Focus, say: Language) -> Iterator[str]:
+def _order(data: ReportData, focus: Focus, say: Language) -> Iterator[str]:
     phase = say.phases(focus.phase)
-    if dossier.unit != "A":
-        key = f"answer.level{'_pct' * (dossier.unit == '%')}{'_once' * (len(dossier.phasors) == 1)}"
-        yield say(key, level=say.quantity(focus.p95, dossier.unit), phase=phase)
-    rows = dossier.shares_at(focus.phase, focus.order)
-    if not rows:
-        yield say("answer.not_attributed", reason=_why_not(dossier, focus, say))
+    if data.unit != "A":
+        key = f"answer.level{'_pct' * (data.unit == '%')}{'_once' * (len(data.phasors) == 1)}"
+        yield say(key, level=say.quantity(focus.p95, data.unit), phase=phase)
+    found = data.shares_at(focus.phase, focus.order)
+    if not found:
+        yield say("answer.not_attributed", reason=_why_not(data, focus, say))
         return
-    if rows[0].get("filter") == "not checked":
+    if found.filter == NOT_CHECKED:
         yield say("answer.if_filter")
-    dominant = rows[0]["dominant"]
+    dominant = found.dominant
     yield (
         say("answer.no_dominant")
         if dominant == UNDETERMINED
         else say("answer.dominant", party=say.the_party(dominant))
     )
-    parts = [_part(row, say) for row in sorted(rows, key=lambda row: -row["signed_pct"])]
+    parts = [_part(each, say) for each in sorted(found.shares, key=lambda each: -each.signed_pct)]
     yield say("answer.parts", parts=say.listed(parts))
-    others = {other: dossier.shares_at(other, focus.order) for other in dossier.levels}
-    if differing := [other for other, own in others.items() if own and own[0]["dominant"] != dominant]:
+    others = {other: data.shares_at(other, focus.order) for other in data.levels}
+    if differing := [other for other, own in others.items() if own and own.dominant != dominant]:
         yield say("answer.phases_differ", phases=say.phases(differing))
-    used, left_out = rows[0]["used"], rows[0]["left_out"]
+    used, left_out = found.used, found.left_out
     if used < _MOST_RECORDS * (used + left_out):
         yield say("answer.few_records", used=used, total=used + left_out)
-    if any(row["party"] == UNMEASURED for row in rows):
+    if found.of(UNMEASURED):
         yield say("answer.unbalanced")
 
 
-def _why_not(dossier: Dossier, focus: Focus, say: Language) -> str:
-    rows = dossier.shares.get((focus.phase, focus.order))
-    return say(f"status.{rows[0]['status'] if rows else 'no filter' if dossier.by_filter else 'no value'}")
+def _why_not(data: ReportData, focus: Focus, say: Language) -> str:
+    found = data.shares.get((focus.phase, focus.order))
+    return say(f"status.{found.status.label if found else 'no filter' if data.by_filter else 'no value'}")
 
 
-def _part(row: Share, say: Language) -> str:
+def _part(share: Share, say: Language) -> str:
     party, value, low, high = (
-        say.the_party(row["party"]),
-        row["signed_pct"],
-        row["signed_low"],
-        row["signed_high"],
+        say.the_party(share.party),
+        share.signed_pct,
+        share.signed_low,
+        share.signed_high,
     )
     if low >= 0.5:
         return say("answer.causes", party=party, value=say.number(value, 0), range=say.interval(low, high))
@@ -169,23 +172,23 @@ def _part(row: Share, say: Language) -> str:
     return say(key, party=party, range=say.interval(low, high))
 
 
-def _certainty(dossier: Dossier, say: Language) -> Iterator[str]:
-    errors, phasors = dossier.tolerances, dossier.phasors
+def _certainty(data: ReportData, say: Language) -> Iterator[str]:
+    errors, phasors = data.tolerances, data.phasors
     yield say("answer.intervals", gain=say.number(errors.gain_pct), angle=say.number(errors.angle_deg))
-    if dossier.by_filter:
+    if data.by_filter:
         yield say("answer.by_filter")
-    elif dossier.split.estimated:
+    elif data.split.estimated:
         yield say("answer.estimated")
-    elif any(each.uncertainty_pct is None for each in dossier.split.impedances.entries):
+    elif any(each.uncertainty_pct is None for each in data.split.impedances.entries):
         yield say("answer.given_assumed", pct=say.number(errors.impedance_pct))
     else:
         yield say("answer.given")
     unknown = [
         f"{say.the_party(party)} ({say.orders(orders)})"
-        for party in dossier.parties[1:]
-        if (orders := sorted(each.order for each in dossier.focus if _is_unknown(dossier, each, party)))
+        for party in data.parties[1:]
+        if (orders := sorted(each.order for each in data.focus if _is_unknown(data, each, party)))
     ]
-    if unknown and dossier.split.estimated:
+    if unknown and data.split.estimated:
         yield say("answer.current_source", parties=say.listed(unknown))
     span = len(phasors) * (phasors.seconds or 0)
     if len(phasors) == 1:
@@ -194,9 +197,9 @@ def _certainty(dossier: Dossier, say: Language) -> Iterator[str]:
         yield say("answer.short", duration=say.duration(span))
 
 
-def _is_unknown(dossier: Dossier, focus: Focus, party: str) -> bool:
+def _is_unknown(data: ReportData, focus: Focus, party: str) -> bool:
     """Whether records were attributed without this party's impedance."""
-    each = dossier.contributions(focus)
+    each = data.contributions(focus)
     if each is None or party not in each.parties:
         return False
-    return bool(np.isnan(dossier.impedance(party, focus)[0][each.usable[:, focus.column]]).any())
+    return bool(np.isnan(data.impedance(party, focus)[0][each.usable[:, focus.column]]).any())

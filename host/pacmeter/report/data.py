@@ -1,31 +1,41 @@
-"""Everything that the report says, computed by the studies and not yet put into words."""
+"""Everything that the report says, computed by the analyses and not yet put into words."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from pacmeter.errors import InputError
-from pacmeter.model.arrays import Bools, Complexes, Floats
-from pacmeter.model.channels import PHASES, SUPPLY, Channel
-from pacmeter.model.choices import Tolerances
-from pacmeter.model.phasors import PER_ORDER, Phasors
-from pacmeter.standards.statistics import percentile
-from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
-from pacmeter.studies.attribute import attribute
-from pacmeter.analysis.attribution.shares import UNMEASURED
+from pacmeter.analysis.attribution.shares import OrderShares
 from pacmeter.analysis.bus import Bus, bus_of
-from pacmeter.analysis.compliance.caveats import Caveat
-from pacmeter.analysis.contributions import Contributions
+from pacmeter.analysis.compare import APPROACHES, Opinion, opinions_in, opinions_of, placed
+from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.compliance import check_compliance
 from pacmeter.analysis.compliance.indices import spectra
-from pacmeter.studies.split import Split, error_options
+from pacmeter.analysis.contributions import Contributions
+from pacmeter.analysis.power import PowerAnalysis, Powers
+from pacmeter.analysis.stretches import Stretches
+from pacmeter.analysis.voltage_shares import VoltageShares, filter_shares, voltage_shares
+from pacmeter.errors import InputError
+from pacmeter.methods.percentiles import percentile
+from pacmeter.model.arrays import Bools, Complexes, Floats
+from pacmeter.model.channels import PHASES, SUPPLY, UNMEASURED, Channel
+from pacmeter.model.choices import Theory, Tolerances
+from pacmeter.model.impedances import Impedances
+from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
+from pacmeter.model.study import Study, tolerances
+from pacmeter.progress import Progress
+from pacmeter.series.downsampling import with_orders
+from pacmeter.series.pipeline import Series
+from pacmeter.series.selection import Selection
+from pacmeter.standards.model import Standard
 
-Share = dict[str, Any]  # a row of `attribute`
-
+_ENOUGH_RECORDS = 72  # of 10 min; a shorter campaign is shown in its own, finer records
 FOCUS_ORDERS = 3  # in the answer and the figures
 _MAIN_ORDERS = 6  # in the tables that are printed
 _SMALL = 0.05  # of the largest order
@@ -43,13 +53,23 @@ class Focus(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Dossier:
+class ReportData:
+    study: Study
+    inputs: Sequence[Path | Phasors]
     phasors: Phasors
-    zone: tzinfo
-    tolerances: Tolerances
-    split: Split
+    selection: Selection
+    suspicions: Sequence[Note]
+    split: VoltageShares
     assessment: Assessment | None
-    caveats: Sequence[Caveat]
+    caveats: Sequence[Note]
+
+    @property
+    def zone(self) -> tzinfo:
+        return self.selection.zone
+
+    @property
+    def tolerances(self) -> Tolerances:
+        return tolerances(self.study)
 
     @cached_property
     def dated(self) -> Bools:
@@ -128,37 +148,51 @@ class Dossier:
     @cached_property
     def main_phasors(self) -> Phasors:
         """The fundamental and the main orders alone."""
-        kept = np.isin(self.phasors.orders, [1, *(each.order for each in self.main)])
-        arrays: dict[str, Any] = {
-            name: values[..., kept]
-            for name in PER_ORDER
-            if (values := getattr(self.phasors, name)) is not None
-        }
-        return replace(self.phasors, orders=self.phasors.orders[kept], **arrays)
+        return with_orders(
+            self.phasors, np.isin(self.phasors.orders, [1, *(each.order for each in self.main)])
+        )
 
     @cached_property
-    def by_filter(self) -> list[Share]:
+    def by_filter(self) -> VoltageShares | None:
         """Where superposition cannot be used, the dominant-impedance shares that a filter supports."""
-        if self.split.lack:
-            with suppress(InputError):
-                options = error_options(self.tolerances)
-                table = attribute(self.phasors, self.split.impedances, method="dominant-impedance", **options)
-                return [
-                    row for row in table if row["signed_low"] is not None and row["filter"] != "not dominant"
-                ]
-        return []
+        found = (
+            filter_shares(self.phasors, self.split.impedances, self.tolerances) if self.split.lack else None
+        )
+        return found if found and found.shares else None
+
+    @property
+    def shares(self) -> dict[tuple[str, int], OrderShares]:
+        """By phase and order, also where nothing could be attributed."""
+        return (self.by_filter or self.split).shares
+
+    def shares_at(self, phase: str, order: int) -> OrderShares | None:
+        """Only where there are shares."""
+        found = self.shares.get((phase, order))
+        return found if found and found.shares else None
 
     @cached_property
-    def shares(self) -> dict[tuple[str, int], list[Share]]:
-        """Each party's row, by phase and order. Where nothing could be attributed, their values are None."""
-        found: dict[tuple[str, int], list[Share]] = {}
-        rows: Sequence[Share] = self.split.rows or self.by_filter
-        for row in rows:
-            found.setdefault((row["phase"], row["order"]), []).append(row)
-        return found
+    def opinions(self) -> dict[tuple[str, int], list[Opinion]]:
+        """Each method's, at the main orders. That of superposition on the voltage is known already."""
+        known, main = self.split.impedances, self.main_phasors
+        opinions = [
+            each for each in opinions_in(APPROACHES[0], self.split.summaries) if each.order in main.orders
+        ]
+        with suppress(InputError):
+            opinions += opinions_of(
+                APPROACHES[1:], Stretches([main], known), known, None, self.tolerances, []
+            )[0]
+        return placed(opinions)
 
-    def shares_at(self, phase: str, order: int) -> list[Share]:
-        return [row for row in self.shares.get((phase, order), []) if row["signed_pct"] is not None]
+    def powers(self, theory: Theory) -> dict[tuple[str, str], Powers]:
+        """By party and phase."""
+        found = {}
+        for party in [each for each in self.phasors.parties if each != SUPPLY] or self.phasors.parties:
+            with suppress(InputError):
+                found |= {
+                    (party, each.phase): each
+                    for each in PowerAnalysis([self.phasors], theory, None, party).means()
+                }
+        return found
 
     def contributions(self, focus: Focus) -> Contributions | None:
         own = (each for each in self.split.phases if each.bus.phase == focus.phase)
@@ -188,3 +222,22 @@ class Dossier:
         if party == UNMEASURED or party not in self.parties:
             return "#8a8f98"
         return _COLOURS[self.parties.index(party) % len(_COLOURS)]
+
+
+def gather(
+    series: Series, given: Impedances | None, standard: Standard | None, study: Study, progress: Progress
+) -> ReportData:
+    checked = check_compliance(series, given, standard, study, progress) if standard else None
+    clocked = checked.phasors if checked else series.ten_minutes()
+    shown = clocked if len(clocked) >= _ENOUGH_RECORDS else series.finest()
+    split = checked.split if checked and shown is clocked else None
+    return ReportData(
+        study,
+        series.origins,
+        shown,
+        series.selection,
+        series.suspicions(),
+        split or voltage_shares(shown, given, tolerances(study), series.zone, progress),
+        checked.assessment if checked else None,
+        checked.caveats if checked else (),
+    )

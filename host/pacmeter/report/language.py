@@ -1,27 +1,29 @@
 """The page's words and the way it writes numbers, lists and dates. The words are the files in words/."""
 
 import math
+import string
 import tomllib
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, tzinfo
+from datetime import date, tzinfo
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.model.channels import CUSTOMER, SUPPLY
-from pacmeter.analysis.attribution.shares import UNMEASURED
-from pacmeter.studies.compliance import LACKS, NOTES
+from pacmeter.model.channels import CUSTOMER, SUPPLY, UNMEASURED
+from pacmeter.model.local_time import to_local
+from pacmeter.model.notes import Note, catalogue, runs_of
 
 LANGUAGES = {"en": "en", "pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR"}
 NO_VALUE = "–"
 
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
+_AS_IN_THE_NOTES = ("caveat", "lack", "selection", "weekday")  # groups whose English is that of the notes
 _RESERVED = {SUPPLY: "supply", CUSTOMER: "customer", UNMEASURED: "unmeasured"}
 
 
-class Language:
+class Language(string.Formatter):
     """Call it with a key, such as `answer.met`, and the facts that the sentence names."""
 
     def __init__(self, name: str) -> None:
@@ -29,15 +31,36 @@ class Language:
             raise InputError(f"{name!r} is not a language of the report: use en or pt-BR")
         self.code = LANGUAGES[name.lower()]
         path = Path(__file__).parent / "words" / f"{self.code}.toml"
-        groups: list[tuple[str, Any]] = [("caveat", NOTES), ("lack", LACKS)] if self.code == "en" else []
-        groups += tomllib.loads(path.read_text(encoding="utf-8")).items()
-        self.words: dict[str, str] = {
-            f"{group}.{key}": text for group, texts in groups for key, text in texts.items()
+        noted = {
+            code: text
+            for code, (_, text) in catalogue().items()
+            if code.split(".")[0] in _AS_IN_THE_NOTES and "." in code
         }
+        groups = tomllib.loads(path.read_text(encoding="utf-8")).items()
+        own = {f"{group}.{key}": text for group, texts in groups for key, text in texts.items()}
+        self.words: dict[str, str] = noted | own if self.code == "en" else own
 
-    def __call__(self, key: str, **facts: object) -> str:
+    def __call__(self, key: str, /, **facts: object) -> str:
         # A number stays on one line with its unit.
-        return self.words[key].replace("} %", "}\u00a0%").format(**facts)
+        return self.format(self.words[key].replace("} %", "}\u00a0%"), **facts)
+
+    def note(self, note: str) -> str:
+        """In this language, if it has the words."""
+        return self(note.code, **note.values) if isinstance(note, Note) and note.code in self.words else note
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        """The formats of `model.notes`, as this language writes them."""
+        if format_spec == "orders":
+            return self.orders(value)
+        if format_spec in ("list", "and"):
+            return self.listed(
+                self.note(each) if isinstance(each, Note) else self.the_party(each) for each in value
+            )
+        if format_spec in ("g", ".0f"):
+            return self.number(value, None if format_spec == "g" else 0)
+        if format_spec in ("phases", "party", "of"):
+            return {"phases": self.phases, "party": self.the_party, "of": self.of_party}[format_spec](value)
+        return self.note(value) if isinstance(value, str) else format(value, format_spec)
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With fixed decimals, or else as short as it can be written."""
@@ -70,9 +93,9 @@ class Language:
         return self("format.and", first=", ".join(first), last=last) if first else last
 
     def orders(self, orders: Iterable[int]) -> str:
-        numbers = np.array(list(orders))
+        numbers = list(orders)
         texts: list[str] = []
-        for run in np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1):
+        for run in runs_of(numbers):
             texts += [self("format.interval", low=run[0], high=run[-1])] if len(run) > 2 else map(str, run)
         return self("format.orders" if len(numbers) > 1 else "format.order", numbers=self.listed(texts))
 
@@ -99,8 +122,7 @@ class Language:
         return day.strftime(self.words["format.day"])
 
     def moment(self, time: np.datetime64, zone: tzinfo) -> str:
-        utc: datetime = time.astype("datetime64[s]").item()
-        local = utc.replace(tzinfo=UTC).astimezone(zone)
+        local = to_local(time.astype("datetime64[s]"), zone)
         return local.strftime(self.words["format.date"] + (" %H:%M:%S" if local.second else " %H:%M"))
 
     def duration(self, seconds: float) -> str:

@@ -6,10 +6,12 @@ from functools import partial
 
 import jinja2
 
+from pacmeter.model.notes import Note
 from pacmeter.progress import Progress
 from pacmeter.report import answer, charts
-from pacmeter.report.dossier import Dossier
+from pacmeter.report.data import ReportData
 from pacmeter.report.language import Language
+from pacmeter.report.origin import Origin
 from pacmeter.report.sections import diagrams, evidence, limits, methods, shares
 
 _SECTIONS = {
@@ -27,15 +29,13 @@ _SECTIONS = {
 
 
 def render(
-    dossier: Dossier,
-    origin: evidence.Origin,
+    data: ReportData,
+    origin: Origin,
     say: Language,
-    title: str | None,
-    simulated: bool,
     progress: Progress,
 ) -> str:
-    builders = {name: partial(build, dossier, say) for name, build in _SECTIONS.items()}
-    builders["origin"] = partial(evidence.reproduction, dossier, origin, say)
+    builders = {name: partial(build, data, say) for name, build in _SECTIONS.items()}
+    builders["origin"] = partial(evidence.reproduction, data, origin, say)
     sections = {}
     with charts.chart_style():
         for done, (name, build) in enumerate(builders.items(), 1):
@@ -51,24 +51,29 @@ def render(
     environment.filters["base64"] = lambda data: b64encode(data).decode()
     return environment.get_template("report.html").render(
         say=say,
-        title=title,
-        simulated=simulated,
-        facts=list(_facts(dossier, say)),
-        status=answer.status(dossier),
-        answer=answer.answer(dossier, say),
-        cards=list(answer.cards(dossier, say)),
+        title=data.study.title,
+        simulated=data.study.simulated,
+        facts=list(dict.fromkeys(_facts(data, say))),
+        status=answer.headline(data),
+        answer=answer.answer(data, say),
+        cards=list(answer.cards(data, say)),
         sections=sections,
     )
 
 
-def _facts(dossier: Dossier, say: Language) -> Iterator[tuple[str, str]]:
-    phasors, times = dossier.phasors, dossier.phasors.time[dossier.dated]
+def _facts(data: ReportData, say: Language) -> Iterator[tuple[str, str]]:
+    phasors, times = data.phasors, data.phasors.time[data.dated]
     if len(times):
         start = times[0] - round((phasors.seconds or 0) * 1e6)
-        ends = {"low": say.moment(start, dossier.zone), "high": say.moment(times[-1], dossier.zone)}
+        ends = {"low": say.moment(start, data.zone), "high": say.moment(times[-1], data.zone)}
         period = say("format.interval", **ends) if ends["low"] != ends["high"] else ends["high"]
-        yield say("page.period"), f"{period} ({dossier.zone})"
+        yield say("page.period"), f"{period} ({data.zone})"
     length = f" × {say.duration(phasors.seconds)}" if phasors.seconds else ""
     yield say("page.records"), f"{len(phasors)}{length}"
     if phasors.parties:
-        yield say("page.parties"), ", ".join(map(say.party, dossier.parties))
+        yield say("page.parties"), ", ".join(map(say.party, data.parties))
+    if terms := data.selection.terms():
+        yield say("page.selection"), "; ".join(map(say.note, terms))
+    for note in phasors.notes:
+        if isinstance(note, Note) and f"corrected.{note.code}" in say.words:
+            yield say("page.corrected"), say(f"corrected.{note.code}", **note.values)

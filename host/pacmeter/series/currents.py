@@ -27,11 +27,16 @@ def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel
         wanted = name.replace(" ", "").casefold()
         own = [c for c in currents if wanted == str(c.party).replace(" ", "").casefold()]
         for each in () if own else currents:
-            forms = [f"i{each.phase}:{each.party}", *[f"i{each.phase}"] * (each.party == CUSTOMER or len(parties) == 1)]
+            forms = [
+                f"i{each.phase}:{each.party}",
+                *[f"i{each.phase}"] * (each.party == CUSTOMER or len(parties) == 1),
+            ]
             own += [each] * any(wanted == form.replace(" ", "").casefold() for form in forms)
         if not own and (flag, wanted) != ("--generator", SUPPLY):
             known = ", ".join(map(str, currents)) or "none"
-            raise InputError(f"{flag} {name!r} is not a party or a current of the input, whose currents are: {known}")
+            raise InputError(
+                f"{flag} {name!r} is not a party or a current of the input, whose currents are: {known}"
+            )
         found += own
     return list(dict.fromkeys(found))
 
@@ -59,7 +64,9 @@ def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
     """Where the supply's current and the customers' are all measured. `radius` is a channel's error."""
     channels, misses, culprits = list(map(Channel.parse, sample.channels)), {}, []
     for phase in PHASES:
-        own = {c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party and c.phase == phase}
+        own = {
+            c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party and c.phase == phase
+        }
         parties = {str(channel.party).casefold() for channel in own}
         if SUPPLY in parties and parties - {SUPPLY, FILTER}:
             largest = np.nan_to_num(np.abs(list(own.values()))).max(axis=0)

@@ -45,8 +45,13 @@ def in_a_row(files: list[Stream]) -> Stream:
         return files[0]
     files = at_common_interval(sorted(files, key=lambda stream: stream.first.time[0]))
     channels, orders = files[0].first.channels, reduce(np.union1d, [each.first.orders for each in files])
-    alike = [each._replace(chunks=map(partial(_arrange, channels=channels, orders=orders), each.chunks)) for each in files]
-    while len(alike) > 1:  # by halves, so that a record passes through few unions however many files there are
+    alike = [
+        each._replace(chunks=map(partial(_arrange, channels=channels, orders=orders), each.chunks))
+        for each in files
+    ]
+    while (
+        len(alike) > 1
+    ):  # by halves, so that a record passes through few unions however many files there are
         alike = [reduce(_union, alike[i : i + 2]) for i in range(0, len(alike), 2)]
     return alike[0]
 
@@ -109,7 +114,10 @@ def _union(left: Stream, right: Stream) -> Stream:
 
 def _without_doubles(one: Phasors, other: Phasors, mine: Ints, theirs: Ints) -> list[Phasors]:
     """Of two copies of a record the first is kept, unless only the second knows of a flag, or is whole."""
-    cut = [np.zeros(len(mine), bool) if p.flags is None else p.flags[at] == INCOMPLETE for p, at in ((one, mine), (other, theirs))]
+    cut = [
+        np.zeros(len(mine), bool) if p.flags is None else p.flags[at] == INCOMPLETE
+        for p, at in ((one, mine), (other, theirs))
+    ]
     second = (other.flagged[theirs] & ~one.flagged[mine] & ~cut[1]) | (cut[0] & ~cut[1])
     return [
         one.select(np.delete(np.arange(len(one)), mine[second])),

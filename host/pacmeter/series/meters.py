@@ -32,7 +32,9 @@ def meters_of(sources: list[Source], parties: Sequence[str]) -> list[list[Source
     if parties:
         sources = named = _named_as_given(sources, parties)
     else:
-        unnamed = [(i, j) for i, j in pairs if sources[i].has_unnamed_customer and sources[j].has_unnamed_customer]
+        unnamed = [
+            (i, j) for i, j in pairs if sources[i].has_unnamed_customer and sources[j].has_unnamed_customer
+        ]
         named = _named_after_files(sources, {pair: compare(*pair) for pair in unnamed})
     for i, j in pairs:
         one, other = named[i], named[j]
@@ -46,7 +48,9 @@ def meters_of(sources: list[Source], parties: Sequence[str]) -> list[list[Source
                 "or leave one file out"
             )
         elif compare(i, j) != "apart":
-            named[j] = replace(other, notes=(*other.notes, Note("join.overlap", one=one.name, other=other.name)))
+            named[j] = replace(
+                other, notes=(*other.notes, Note("join.overlap", one=one.name, other=other.name))
+            )
     meters: dict[frozenset[Channel], list[Source]] = {}
     for source in named:
         meters.setdefault(source.parsed, []).append(source)
@@ -99,7 +103,9 @@ def _likeness(one: Source, other: Source) -> Likeness:
     if start > other_end or other_start > end:
         return "apart"
     shared = one.parsed & other.parsed
-    channels = [c for c in shared if c.party == CUSTOMER] or [c for c in shared if c.kind == "I"] or list(shared)
+    channels = (
+        [c for c in shared if c.party == CUSTOMER] or [c for c in shared if c.kind == "I"] or list(shared)
+    )
     valid: list[float] = []
     flagged: list[float] = []
     for mine, theirs in partners(one.stream(), other.stream()) if channels else ():

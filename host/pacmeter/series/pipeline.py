@@ -29,7 +29,9 @@ _SHORT_RECORDS = 3000  # as many as a report can draw
 class _Evidence:
     """What one reading of the records showed."""
 
-    meters: dict[str, Sample] = field(default_factory=dict)  # before they are downsampled, which spreads flags
+    meters: dict[str, Sample] = field(
+        default_factory=dict
+    )  # before they are downsampled, which spreads flags
     joined: Sample = field(default_factory=Sample)
     notes: dict[str, None] = field(default_factory=dict)
     settled: bool = False  # read to the end, with a record that counts
@@ -38,8 +40,14 @@ class _Evidence:
 class Series:
     """A study's records. The inputs are opened once, and can be read again at any interval."""
 
-    def __init__(self, study: Study, progress: Progress = silent, described: Collection[str] = ()) -> None:
-        """`described` are parties that have an impedance, and so may draw a current that nobody measures."""
+    def __init__(
+        self,
+        study: Study,
+        progress: Progress = silent,
+        described: Collection[str] = (),
+        drained: bool = False,
+    ) -> None:
+        """The currents need not add up if an unmeasured party is `described`, or a filter has `drained` them."""
         inputs, read = listed(study.inputs), read_options(study)
         self.name = ", ".join(map(input_name, inputs))
         self.selection = selection_of(study)
@@ -47,6 +55,8 @@ class Series:
         self._study = study
         doubted = VOLTAGE_FLAGS if study.nominal_v else 0
         sources = [open_source(each, n, read, progress, doubted) for n, each in enumerate(inputs, 1)]
+        self.source_names = [each.name for each in sources]
+        self.origins = [each.origin for each in sources]
         self._meters = meters_of(sources, texts(study.parties))
         self._rejudgings = {each: self._rejudging(each) for files in self._meters for each in files}
         channels = {channel for files in self._meters for channel in files[0].parsed}
@@ -54,7 +64,7 @@ class Series:
             self.reversed = currents_named("--reverse", texts(study.reverse), channels)
             self._exporting = currents_named("--generator", texts(study.generator), channels)
         unmeasured = {party.casefold() for party in described} - {str(c.party).casefold() for c in channels}
-        self._has_remainder = len(unmeasured - {SUPPLY}) == 1
+        self._has_remainder = drained or len(unmeasured - {SUPPLY}) == 1
         self._evidence = _Evidence()
 
     def chunks(self, interval: str | None = None, lean: bool = False) -> Iterator[Phasors]:
@@ -95,16 +105,21 @@ class Series:
         except InputError:
             return iter(())
 
-    def suspicions(self, drained: bool = False) -> list[Note]:
-        """Signs of a wrong wiring or setting in what has been read. If `drained`, a filter may go unmeasured."""
+    def flag_suspicions(self) -> list[Note]:
+        """Why most of the records that have been read are flagged, if they are."""
+        samples = {name: sample.phasors() for name, sample in self._evidence.meters.items()}
+        return [
+            note for name, each in samples.items() if each is not None for note in flag_suspicions(each, name)
+        ]
+
+    def suspicions(self) -> list[Note]:
+        """Signs of a wrong wiring or setting in what has been read."""
         evidence = self._evidence
         found = [note for note in evidence.notes if isinstance(note, Note) and note.rank == "suspicion"]
-        for name, sample in evidence.meters.items():
-            if (records := sample.phasors()) is not None:
-                found += flag_suspicions(records, name)
+        found += self.flag_suspicions()
         if (records := evidence.joined.phasors()) is not None:
             found += wiring_suspicions(records, self._exporting, bool(self.selection.hours))
-            if not (self._has_remainder or drained):
+            if not self._has_remainder:
                 found += sum_suspicions(records, tolerances(self._study).radius)
         return found
 

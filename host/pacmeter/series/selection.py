@@ -89,7 +89,9 @@ def selection_of(study: Study) -> Selection:
         parts = text.split("/")  # the dates may have slashes of their own
         if len(parts) % 2:
             raise InputError(f"write {shown(text)} as START/END, such as 2026-03-04T10:00/2026-03-04T12:00")
-        start, end = (instant("/".join(each)) for each in (parts[: len(parts) // 2], parts[len(parts) // 2 :]))
+        start, end = (
+            instant("/".join(each)) for each in (parts[: len(parts) // 2], parts[len(parts) // 2 :])
+        )
         if start >= end:
             raise InputError(f"{shown(text)} does not end after it begins; a date alone means its 00:00")
         return start, end

@@ -1,6 +1,6 @@
 """One input of a study, opened once and read as often as an analysis needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,7 +9,7 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import CampaignReader
-from pacmeter.files.inputs import InMemory, Input, open_input, with_length
+from pacmeter.files.inputs import InMemory, Input, Inputs, open_input, with_length
 from pacmeter.model.arrays import Times
 from pacmeter.model.channels import CUSTOMER, Channel
 from pacmeter.model.phasors import Phasors
@@ -25,6 +25,7 @@ class Source:
     content: InMemory | CampaignReader
     progress: Progress
     channels: tuple[str, ...]  # with its customer's name, once it has one
+    origin: Path | Phasors  # what a checksum is taken of
     notes: tuple[str, ...] = ()
 
     @property
@@ -47,7 +48,9 @@ class Source:
 
     def named(self, party: str, *notes: str) -> "Source":
         parsed = map(Channel.parse, self.channels)
-        channels = tuple(str(each._replace(party=party) if each.party == CUSTOMER else each) for each in parsed)
+        channels = tuple(
+            str(each._replace(party=party) if each.party == CUSTOMER else each) for each in parsed
+        )
         if len({name.casefold() for name in channels}) < len(channels):
             raise InputError(f"{self.name}: it already has a current of {party!r}: choose another --party")
         return replace(self, channels=channels, notes=(*self.notes, *notes))
@@ -63,7 +66,7 @@ class Source:
         return stream
 
 
-def listed(inputs: Input | Sequence[Input] | None) -> list[Input]:
+def listed(inputs: Inputs | None) -> list[Input]:
     if isinstance(inputs, str | PathLike | Phasors | Frame):
         return [inputs]
     if not (sources := list(inputs or ())):
@@ -71,15 +74,22 @@ def listed(inputs: Input | Sequence[Input] | None) -> list[Input]:
     return sources
 
 
-def open_source(given: Input, number: int, read: ReadOptions, progress: Progress, doubted_flags: int) -> Source:
+def open_source(
+    given: Input, number: int, read: ReadOptions, progress: Progress, doubted_flags: int
+) -> Source:
     def report(task: str, done: int, total: int | None) -> None:
         progress(task if number == 1 else f"{task} (input {number})", done, total)
 
     name = str(given) if isinstance(given, str | PathLike) else f"input {number}"
     content = open_input(given, read, report, doubted_flags)
+    origin = (
+        Path(name)
+        if isinstance(given, str | PathLike) or not isinstance(content, InMemory)
+        else content.phasors
+    )
     if isinstance(content, InMemory):
         content = with_length(content)
     first = next(content.chunks(None, silent, lean=True), None)
     if first is None:
         raise InputError(f"{name}: there are no records")
-    return Source(name, content, report, first.channels)
+    return Source(name, content, report, first.channels, origin)

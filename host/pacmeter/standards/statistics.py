@@ -49,7 +49,9 @@ def evaluate(
     return Outcome(_largest(periods), np.any([each.counts for each in periods], axis=0), _valid(values))
 
 
-def _daily(statistic: Statistic, stretches: Iterable[DatedValues], zone: tzinfo, min_valid_pct: float) -> Outcome:
+def _daily(
+    statistic: Statistic, stretches: Iterable[DatedValues], zone: tzinfo, min_valid_pct: float
+) -> Outcome:
     step = SECONDS[statistic.interval]
 
     def period(values: Floats, *days: date) -> PeriodValue:
@@ -71,7 +73,9 @@ def _daily(statistic: Statistic, stretches: Iterable[DatedValues], zone: tzinfo,
     return Outcome(_largest(days), enough & observed, np.sum(valid, axis=0), tuple(days))
 
 
-def _by_day(stretches: Iterable[DatedValues], zone: tzinfo, step: float) -> Iterator[tuple[date, DatedValues]]:
+def _by_day(
+    stretches: Iterable[DatedValues], zone: tzinfo, step: float
+) -> Iterator[tuple[date, DatedValues]]:
     held: dict[date, list[DatedValues]] = {}
     for times, values in stretches:
         numbers = wall_clock(_middles(times, step), zone) // DAY
@@ -97,7 +101,8 @@ def _weeks(
     ]
     needed = WEEK / step * min_valid_pct / 100
     return [
-        PeriodValue(percentile(week, statistic.percentile), (_valid(week) >= needed) & observed) for week in weeks
+        PeriodValue(percentile(week, statistic.percentile), (_valid(week) >= needed) & observed)
+        for week in weeks
     ]
 
 

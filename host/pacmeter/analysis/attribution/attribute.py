@@ -3,7 +3,12 @@
 from collections.abc import Iterator
 
 from pacmeter.analysis.attribution.directions import (
-    ConformingCurrent, CurrentSplit, HarmonicPower, MagnitudeOnly, MagnitudeTest, PowerDirection,
+    ConformingCurrent,
+    CurrentSplit,
+    HarmonicPower,
+    MagnitudeOnly,
+    MagnitudeTest,
+    PowerDirection,
 )
 from pacmeter.analysis.attribution.dominant_impedance import DominantImpedance
 from pacmeter.analysis.attribution.per_record import RecordResults
@@ -40,7 +45,11 @@ def run_of(
 def check_question(study: Study) -> None:
     if study.method == "dominant-impedance" and study.quantity == "current":
         raise InputError("the dominant-impedance method gives shares of the voltage only")
-    if study.feeder and study.quantity == "voltage" and study.method in ("superposition", "dominant-impedance"):
+    if (
+        study.feeder
+        and study.quantity == "voltage"
+        and study.method in ("superposition", "dominant-impedance")
+    ):
         raise InputError("--feeder chooses a current, and these are shares of the voltage: see --quantity")
 
 
@@ -52,7 +61,11 @@ class Attribution:
         self._estimates = given is None and study.method == "superposition"
         if self._estimates and study.sequence:
             raise InputError("symmetrical components need sequence impedances: give them with --impedances")
-        known = needed_impedances(series, study.interval, progress) if self._estimates else given or Impedances([])
+        known = (
+            needed_impedances(series, study.interval, progress)
+            if self._estimates
+            else given or Impedances([])
+        )
         self._stretches = Stretches(series.chunks(study.interval, lean=True), known, study.sequence)
         self._run = run_of(study.method, study.quantity, known, study.feeder, tolerances(study))
 
@@ -64,7 +77,12 @@ class Attribution:
 
     def notes(self) -> list[str]:
         method = self._study.method
-        notes = [*[ESTIMATED] * self._estimates, *self._stretches.notes, *self._run.notes(), self._run.method.caution]
+        notes = [
+            *[ESTIMATED] * self._estimates,
+            *self._stretches.notes,
+            *self._run.notes(),
+            self._run.method.caution,
+        ]
         if method in ("superposition", "dominant-impedance", "conforming-current"):
             notes.append(tolerances(self._study).statement(with_impedances=method == "superposition"))
         return notes

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pacmeter.analysis.attribution.readings import Means, Readings, Values
+from pacmeter.analysis.bus import Bus, Status
+from pacmeter.analysis.contributions import impedance_arrays, missing_impedances, watched_party
 from pacmeter.errors import InputError
 from pacmeter.methods import power_flow
 from pacmeter.methods.superposition import share_pct
 from pacmeter.methods.uncertainty import error_draws, interval, supported_leader
 from pacmeter.model.arrays import Complexes, Floats, Ints, Names
 from pacmeter.model.channels import CUSTOMER, SUPPLY, UNDETERMINED
-from pacmeter.model.notes import Note
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
-from pacmeter.analysis.attribution.readings import Means, Readings, Values
-from pacmeter.analysis.bus import Bus, Status
-from pacmeter.analysis.contributions import impedance_arrays, missing_impedances, watched_party
+from pacmeter.model.notes import Note
 
 _MOST = 0.8  # of the records must agree for the test on magnitudes to name a side
 
@@ -70,7 +70,11 @@ class HarmonicPower:
             "apparent": np.abs(voltage.phasor * current.phasor),
             "customers": power_flow.harmonic_power(voltage.phasor, customers),
         }
-        return Readings(bus.status(voltage, current, signals=[voltage, current]), values, voltage.clear_of_noise & current.clear_of_noise)
+        return Readings(
+            bus.status(voltage, current, signals=[voltage, current]),
+            values,
+            voltage.clear_of_noise & current.clear_of_noise,
+        )
 
     def conclude(self, bus: Bus, means: Means) -> PowerDirection:
         side = power_flow.power_direction(means["power"], means["apparent"], self.tolerances.angle_deg)
@@ -111,7 +115,9 @@ class ConformingCurrent:
             "conforming": conforming * turn,
         }
         lacking = {Note("input.fundamental"): no_fundamental.any(axis=0)}
-        return Readings(status, values, np.any([each.clear_of_noise for each in signals], axis=0), lacking=lacking)
+        return Readings(
+            status, values, np.any([each.clear_of_noise for each in signals], axis=0), lacking=lacking
+        )
 
     def conclude(self, bus: Bus, means: Means) -> CurrentSplit:
         parties = (SUPPLY, *_behind(bus, self.feeder))

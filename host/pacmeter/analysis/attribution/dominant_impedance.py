@@ -48,7 +48,9 @@ class DominantImpedance:
             "detuned": filter_ohm > _DETUNED * lowest,
             "best_tuned": (filter_ohm == lowest) | (split.usable.sum(axis=1, keepdims=True) == 1),
         }
-        return Readings(split.status, values, split.whole.clear_of_noise, ("projection",), contributions=split)
+        return Readings(
+            split.status, values, split.whole.clear_of_noise, ("projection",), contributions=split
+        )
 
     def conclude(self, bus: Bus, means: Means) -> Shares:
         sources, ratio = source_indices(bus), means["ratio"]
@@ -62,7 +64,9 @@ class DominantImpedance:
         # What the method neglects: the current If·Zf / Zk that stays in each party, at any angle.
         parts = drained + drained.sum(axis=0) * assumed[..., None] * points / np.abs(points)
         total = parts.sum(axis=0)
-        shares = shares_of(tuple(bus.parties[i] for i in sources), means, projection(parts, total), np.abs(total))
+        shares = shares_of(
+            tuple(bus.parties[i] for i in sources), means, projection(parts, total), np.abs(total)
+        )
         weak = (worst > MAX_RATIO) | (~checked & (means["detuned"] > 0.5))
         trusted = ~weak & (checked | (means["best_tuned"] > 0.5))
         for bound in (shares.share_low, shares.share_high, shares.signed_low, shares.signed_high):

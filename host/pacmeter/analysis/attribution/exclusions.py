@@ -66,7 +66,9 @@ class Exclusions:
         status = Status(int(np.sum(list(self._counts.values()), axis=0)[:, largest].argmax()))
         if not self._missing(largest) and status in _REASONS:
             order = self._orders[largest][0]
-            raise InputError(f"order {order}, the largest, is left out for {_REASONS[status]}; besides, {needs}")
+            raise InputError(
+                f"order {order}, the largest, is left out for {_REASONS[status]}; besides, {needs}"
+            )
         raise InputError(needs)
 
     def notes(self) -> list[Note]:
@@ -76,15 +78,25 @@ class Exclusions:
         answered = np.all([each[Status.OK] > 0 for each in self._counts.values()], axis=0)
         notes += [Note("no result without", what=each) for each in self._missing(~answered)]
         notes += [Note("some records lack", what=each) for each in self._missing(answered)]
-        notes += [Note(code, party=party, orders=self._at(at)) for (code, party), at in self._remarks.items() if at.any()]
+        notes += [
+            Note(code, party=party, orders=self._at(at))
+            for (code, party), at in self._remarks.items()
+            if at.any()
+        ]
         if flagged := int(counts[Status.FLAGGED].max()):
             notes.append(Note("flagged left out", count=flagged, records=records))
         for status, reason in _REASONS.items():
             if (left := counts[status]).any():
-                amount = Note("records.up to" if left[left > 0].min() < left.max() else "records.exactly", count=int(left.max()), records=records)
+                amount = Note(
+                    "records.up to" if left[left > 0].min() < left.max() else "records.exactly",
+                    count=int(left.max()),
+                    records=records,
+                )
                 phases = tuple(phase for phase, each in self._counts.items() if each[status].any())
                 code = "left out on phases" if len(phases) < len(self._counts) else "left out"
-                notes.append(Note(code, reason=reason, amount=amount, orders=self._at(left > 0), phases=phases))
+                notes.append(
+                    Note(code, reason=reason, amount=amount, orders=self._at(left > 0), phases=phases)
+                )
         return [*notes, *self._unbalanced()]
 
     def _unbalanced(self) -> Iterator[Note]:

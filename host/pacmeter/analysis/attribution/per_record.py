@@ -31,19 +31,25 @@ class RecordResults(Generic[Result]):
         return answered
 
 
-def record_results(method: Method[Result], bus: Bus, readings: Readings, records: slice) -> RecordResults[Result]:
+def record_results(
+    method: Method[Result], bus: Bus, readings: Readings, records: slice
+) -> RecordResults[Result]:
     status = readings.status[records].T
     listed = np.isin(status, _LISTED) & (bus.orders != 1)[:, None]
     usable = listed & (status == Status.OK)
     results = []
     # Within one order the records mostly share their impedances, and so the costly part of the draws.
     for column in np.flatnonzero(usable.any(axis=1)).tolist() or [0]:
-        values = {name: _cells(each, records, usable[column], column) for name, each in readings.values.items()}
+        values = {
+            name: _cells(each, records, usable[column], column) for name, each in readings.values.items()
+        }
         count = int(usable[column].sum())
         means = Means(np.full(count, bus.orders[column]), [(np.ones(count), values)], values, _DRAWS)
         results.append(method.conclude(bus, means))
     columns, record = np.nonzero(listed)
-    return RecordResults(bus.phase, bus.time[records], record, bus.orders[columns], status[listed], _joined(results))
+    return RecordResults(
+        bus.phase, bus.time[records], record, bus.orders[columns], status[listed], _joined(results)
+    )
 
 
 def _cells(values: np.ndarray, records: slice, usable: Bools, column: int) -> np.ndarray:
@@ -54,6 +60,8 @@ def _cells(values: np.ndarray, records: slice, usable: Bools, column: int) -> np
 
 
 def _joined(results: list[Any]) -> Any:
-    names = [each.name for each in fields(results[0]) if isinstance(getattr(results[0], each.name), np.ndarray)]
+    names = [
+        each.name for each in fields(results[0]) if isinstance(getattr(results[0], each.name), np.ndarray)
+    ]
     arrays = {name: np.concatenate([getattr(each, name) for each in results], axis=-1) for name in names}
     return replace(results[0], **arrays)

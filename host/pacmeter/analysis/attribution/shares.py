@@ -71,7 +71,10 @@ def by_order(summaries: list[Summary[Shares]]) -> dict[tuple[str, int], OrderSha
             own = OrderShares(Status(summary.status[i]), int(summary.used[i]), int(summary.left_out[i]))
             if own.used:
                 cell = cells[i]
-                shares = [Share(party, *row) for party, row in zip(result.parties, figures[:, cell].tolist(), strict=True)]
+                shares = [
+                    Share(party, *row)
+                    for party, row in zip(result.parties, figures[:, cell].tolist(), strict=True)
+                ]
                 if result.unbalanced is not None and not result.unbalanced[cell]:
                     shares.pop()
                 check = None if result.filter is None else str(result.filter[cell])
@@ -95,10 +98,22 @@ def shares_of(
     may_be_nothing = (signed_low <= 0) & (signed_high >= 0)
     share_low[may_be_nothing] = 0
     share_high[may_be_nothing.sum(axis=0) - may_be_nothing == len(names) - 1] = 100
-    dominant = np.array([*parties, UNDETERMINED, UNDETERMINED], dtype=object)[supported_leader(draws, projections)]
+    dominant = np.array([*parties, UNDETERMINED, UNDETERMINED], dtype=object)[
+        supported_leader(draws, projections)
+    ]
     p95 = means.p95["projection"]
     return Shares(
-        names, projections, shares, signed, p95, share_low, share_high, signed_low, signed_high, dominant, unbalanced
+        names,
+        projections,
+        shares,
+        signed,
+        p95,
+        share_low,
+        share_high,
+        signed_low,
+        signed_high,
+        dominant,
+        unbalanced,
     )
 
 

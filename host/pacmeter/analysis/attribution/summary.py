@@ -49,12 +49,16 @@ class Sums(Generic[Result]):
             used = usable[records]
             count, sums = self._periods.get(key, (np.zeros(used.shape[1], dtype=np.int64), {}))
             added = used.sum(axis=0)
-            sums = {k: sums.get(k, 0) + _sum(each, records, used, added) for k, each in readings.values.items()}
+            sums = {
+                k: sums.get(k, 0) + _sum(each, records, used, added) for k, each in readings.values.items()
+            }
             self._periods[key] = (count + added, sums)
         for name in readings.ranked:
             self._rankings[name].add(np.where(usable, readings.values[name], np.nan))
         if readings.clear is not None:
-            faint = (readings.status == Status.BELOW_NOISE) | (bus.voltage.below_noise if bus.voltage else False)
+            faint = (readings.status == Status.BELOW_NOISE) | (
+                bus.voltage.below_noise if bus.voltage else False
+            )
             self._faint += faint[~bus.flagged].sum(axis=0)
             self._clear += (usable & readings.clear).sum(axis=0)
 
@@ -63,7 +67,10 @@ class Sums(Generic[Result]):
         harmonic = bus.orders != 1
         cells = (used > 0) & harmonic
         periods = [
-            (count[cells] / used[cells], {k: v[..., cells] / np.maximum(count[cells], 1) for k, v in sums.items()})
+            (
+                count[cells] / used[cells],
+                {k: v[..., cells] / np.maximum(count[cells], 1) for k, v in sums.items()},
+            )
             for count, sums in self._periods.values()
         ]
         p95 = {name: ranking.p95()[..., cells] for name, ranking in self._rankings.items()}
@@ -72,7 +79,9 @@ class Sums(Generic[Result]):
             result = replace(result, dominant=np.where(noise, UNDETERMINED, result.dominant))
         counts = self._counts[:, harmonic]
         status = np.where(counts[Status.OK] > 0, Status.OK, counts.argmax(axis=0))
-        return Summary(bus.phase, bus.orders[harmonic], status, counts[Status.OK], counts[1:].sum(axis=0), result)
+        return Summary(
+            bus.phase, bus.orders[harmonic], status, counts[Status.OK], counts[1:].sum(axis=0), result
+        )
 
     def close(self) -> None:
         for ranking in self._rankings.values():
@@ -81,7 +90,9 @@ class Sums(Generic[Result]):
     def _is_noise(self) -> Bools:
         """Orders that are mostly below the noise, and barely above it in the records that were used."""
         valid = self._counts.sum(axis=0) - self._counts[Status.FLAGGED]
-        noise: Bools = (2 * self._faint >= np.maximum(valid, 1)) & (2 * self._clear <= self._counts[Status.OK])
+        noise: Bools = (2 * self._faint >= np.maximum(valid, 1)) & (
+            2 * self._clear <= self._counts[Status.OK]
+        )
         return noise
 
 

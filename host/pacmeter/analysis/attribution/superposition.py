@@ -8,7 +8,13 @@ import numpy as np
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
 from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
 from pacmeter.analysis.bus import Bus, Status
-from pacmeter.analysis.contributions import imbalance, missing_impedances, source_impedances, superpose, watched_party
+from pacmeter.analysis.contributions import (
+    imbalance,
+    missing_impedances,
+    source_impedances,
+    superpose,
+    watched_party,
+)
 from pacmeter.methods.power_flow import harmonic_power
 from pacmeter.methods.superposition import current_parts, projection, voltage_parts
 from pacmeter.methods.uncertainty import error_draws

@@ -8,16 +8,23 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pacmeter.analysis.compliance.indices import (
+    Connection,
+    Index,
+    Measurand,
+    index_values,
+    indices_of,
+    spectra,
+)
+from pacmeter.analysis.voltage_shares import VoltageShares
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
+from pacmeter.series.pipeline import Series
 from pacmeter.standards.model import Standard, Statistic
 from pacmeter.standards.statistics import Outcome, evaluate, percentile
-from pacmeter.analysis.compliance.indices import Index, Connection, Measurand, index_values, indices_of, spectra
-from pacmeter.series.pipeline import Series
-from pacmeter.analysis.voltage_shares import VoltageShares
 
 Verdict = Literal["pass", "fail", "insufficient"]
 Remark = Literal["too few values", "not measured", "not attributed", "upper bound", "within uncertainty"]
@@ -111,9 +118,7 @@ def check_voltage_class(standard: Standard, nominal_kv: float) -> None:
     tables = [table for table in standard.tables if table.quantity == "voltage"]
     if tables and not any(table.class_of(nominal_kv) for table in tables):
         classes = "; ".join(str(each) for table in tables for each in table.classes)
-        raise InputError(
-            f"{standard.wording.name} has no limits for {nominal_kv:g} kV, only for: {classes}"
-        )
+        raise InputError(f"{standard.wording.name} has no limits for {nominal_kv:g} kV, only for: {classes}")
 
 
 class _Variants(NamedTuple):

@@ -62,7 +62,9 @@ def _shortfall(finding: Finding, least: float) -> Note:
     return Note(f"caveat.{kind}", days=sum(day.counts for day in finding.days), least=least)
 
 
-def _on_what_was_skipped(assessment: Assessment, phasors: Phasors, split: VoltageShares | None) -> Iterator[Note]:
+def _on_what_was_skipped(
+    assessment: Assessment, phasors: Phasors, split: VoltageShares | None
+) -> Iterator[Note]:
     site, tables = assessment.site, assessment.standard.tables
     judged = {(each.index.table.quantity, each.index.party) for each in assessment.findings}
     if assessment.lacks_3s:

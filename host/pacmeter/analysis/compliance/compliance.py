@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from pacmeter.analysis.compliance.assessment import Assessment, assess, check_voltage_class, limits_contributions
+from pacmeter.analysis.compliance.assessment import (
+    Assessment,
+    assess,
+    check_voltage_class,
+    limits_contributions,
+)
 from pacmeter.analysis.compliance.caveats import caveats
 from pacmeter.analysis.compliance.indices import connection_of
 from pacmeter.analysis.voltage_shares import VoltageShares, voltage_shares

@@ -1,8 +1,8 @@
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from pacmeter.cli import study_options as shared
 from pacmeter.cli.options import reads_files
 from pacmeter.cli.table_output import Out, OutFormat, show_table
 from pacmeter.model.read_options import ReadOptions
@@ -17,7 +17,7 @@ def run(
     quality: Annotated[float, typer.Option(help="The quality factor, X0 / R.")],
     nominal: Annotated[Literal["50", "60"], typer.Option(help="The mains frequency.")] = "60",
     short_circuit_mva: Annotated[float | None, typer.Option(help="The supply's short-circuit power.")] = None,
-    impedances: shared.ImpedanceTable = None,
+    impedances: Annotated[Path | None, typer.Option(metavar="Z", help="An impedance table.")] = None,
     out: Out = None,
     format: OutFormat = None,
 ) -> None:

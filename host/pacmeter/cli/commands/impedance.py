@@ -1,12 +1,8 @@
-from pacmeter.cli import study_options as shared
-from pacmeter.cli.options import Format, Inputs, reads_files
-from pacmeter.model.read_options import ReadOptions
+from pacmeter.cli.analysis import Request, analysis
 
 
-@reads_files
-def run(
-    inputs: Inputs, read: ReadOptions, interval: shared.RecordInterval = None, format: Format = "table"
-) -> None:
+@analysis("interval")
+def run(request: Request) -> None:
     """Estimate each party's harmonic impedances from the records.
 
     It uses switching steps, or natural variation, and gives a 95 % region. Where the records cannot tell, it
@@ -14,11 +10,8 @@ def run(
 
     \b
     Example:
-      pacmeter impedance site.db --format csv > z.csv
+      pacmeter impedance site.db --out z.csv
     """
-    from pacmeter.cli.output import progress_bars, show
-    from pacmeter.studies.impedance import impedance
+    from pacmeter.api.impedance import impedance
 
-    with progress_bars() as progress:
-        table = impedance(inputs, interval=interval, read=read, progress=progress)
-    show(table, format)
+    request.show(lambda study, progress: impedance(study=study, progress=progress))

@@ -1,17 +1,17 @@
 """The mapping file: what an export does not say about itself."""
 
 import re
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pacmeter.errors import InputError
+from pacmeter.errors import InputError, errors_at
 from pacmeter.files import limits
 from pacmeter.files.analysers.headings import Meaning
 from pacmeter.files.channel_names import parse_channel
-from pacmeter.files.sheets.text import TextFile, plain
+from pacmeter.files.sheets.text import plain
 from pacmeter.files.sheets.units import parse_unit, split_unit
+from pacmeter.files.toml_file import read_toml
 from pacmeter.model.channels import Channel
 
 CHOICES = {
@@ -63,12 +63,9 @@ class ExportMapping:
 
 
 def read_mapping(path: Path, encoding: str | None) -> ExportMapping:
-    limits.check_size(path, limits.SETTINGS_BYTES, "it cannot be a mapping file")
-    text = "".join(TextFile(path, encoding).pieces())
-    try:
-        return _mapping(tomllib.loads(text))
-    except (tomllib.TOMLDecodeError, InputError) as error:
-        raise InputError(f"{path}: {error}") from None
+    settings = read_toml(path, encoding, "a mapping file")
+    with errors_at(str(path)):
+        return _mapping(settings)
 
 
 def _mapping(settings: dict[str, Any]) -> ExportMapping:

@@ -2,64 +2,58 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from pacfw.record import FLAG_NAMES
+from pacmeter.analysis.bus import Status
 from pacmeter.files.campaign import is_campaign
 from pacmeter.files.campaign_db import connect
+from pacmeter.model.arrays import Times
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.local_time import wall_clock
 from pacmeter.model.phasors import Phasors
 from pacmeter.report import charts
-from pacmeter.report.dossier import Dossier
+from pacmeter.report.data import ReportData
 from pacmeter.report.language import Language
+from pacmeter.report.origin import Origin
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
-from pacmeter.analysis.bus import Status
+from pacmeter.series.selection import Selection
 
 _VALID = "#7fb69a"
 _BARE = re.compile(r"[\w./:=+-]+")
 
 
-class Origin(NamedTuple):
-    """Where the report came from."""
-
-    sources: Sequence[tuple[str, Path | Phasors | Impedances]]  # each with its role
-    options: Sequence[tuple[str, object]]  # the command's flags and their values
-
-
-def coverage(dossier: Dossier, say: Language) -> Iterator[Block]:
-    phasors, dated = dossier.phasors, dossier.dated
+def coverage(data: ReportData, say: Language) -> Iterator[Block]:
+    phasors, dated = data.phasors, data.dated
     counts = {
         say("coverage.valid"): int((~phasors.flagged).sum()),
         say("coverage.flagged"): int(phasors.flagged.sum()),
     }
     if phasors.seconds and dated.sum() > 1:
-        clock = wall_clock(phasors.time[dated], dossier.zone)
+        clock = wall_clock(phasors.time[dated], data.zone)
         svg = charts.coverage(clock, phasors.seconds, phasors.flagged[dated], _VALID, say)
         keys = [Key(say("coverage.valid"), _VALID), Key(say("coverage.flagged"), charts.RED)]
         yield Gallery([Panel("", svg, say("coverage.title"))], keys=keys)
-        steps = np.diff(phasors.time[dated]) / np.timedelta64(1, "s") / phasors.seconds
-        counts[say("coverage.missing")] = int((np.rint(steps[steps > 1.5]) - 1).sum())
+        counts[say("coverage.missing")] = _missing(phasors.time[dated], phasors.seconds, data.selection)
     if not dated.all():
         counts[say("coverage.undated")] = int((~dated).sum())
     for bit, name in enumerate(FLAG_NAMES):
         if phasors.flags is not None and (count := int((phasors.flags >> bit & 1).sum())):
             counts[say(f"flag.{name}")] = count
     yield Grid(say("coverage.records"), list(counts), [[str(count) for count in counts.values()]], 0)
-    yield from _left_out(dossier, say)
+    yield from _left_out(data, say)
     if say.code == "en":
         yield from (Text(note, "note") for note in phasors.notes)
     elif phasors.notes:
         yield Text(say("coverage.notes", count=len(phasors.notes)), "missing")
 
 
-def reproduction(dossier: Dossier, origin: Origin, say: Language) -> Iterator[Block]:
+def reproduction(data: ReportData, origin: Origin, say: Language) -> Iterator[Block]:
     yield Text(say("origin.lead", version=version("pacmeter")))
     files = [
         _word(source.name) for role, source in origin.sources if role == "input" and isinstance(source, Path)
@@ -87,11 +81,23 @@ def reproduction(dossier: Dossier, origin: Origin, say: Language) -> Iterator[Bl
     yield Text(say("origin.disclaimer"), "note")
 
 
-def _left_out(dossier: Dossier, say: Language) -> Iterator[Grid]:
-    by_phase = {each.bus.phase: each.status for each in dossier.split.phases}
+def _missing(times: Times, seconds: float, selection: Selection) -> int:
+    """The records that the gaps would hold, but for those that were not asked for."""
+    steps = np.diff(times) / np.timedelta64(1, "s") / seconds
+    gaps = {int(gap): round(steps[gap]) - 1 for gap in np.flatnonzero(steps > 1.5)}
+    if selection.is_everything:
+        return sum(gaps.values())
+    step = np.timedelta64(round(seconds * 1e6), "us")
+    return sum(
+        int(selection.keeps(times[gap] + step // 2 + step * np.arange(n)).sum()) for gap, n in gaps.items()
+    )
+
+
+def _left_out(data: ReportData, say: Language) -> Iterator[Grid]:
+    by_phase = {each.bus.phase: each.status for each in data.split.phases}
     counts = {
         focus: np.bincount(by_phase[focus.phase][:, focus.column], minlength=len(Status))
-        for focus in sorted(dossier.main)
+        for focus in sorted(data.main)
         if focus.phase in by_phase
     }
     seen = [status for status in Status if any(each[status] for each in counts.values())]

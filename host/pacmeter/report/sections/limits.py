@@ -4,50 +4,39 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.indices import Index
 from pacmeter.model.arrays import Floats
 from pacmeter.report import charts
-from pacmeter.report.dossier import Dossier
+from pacmeter.report.data import ReportData
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
 from pacmeter.standards.model import Wording
-from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
-from pacmeter.analysis.compliance.caveats import Caveat
-from pacmeter.analysis.compliance.indices import Index
 
 _PHASE_COLOURS = {"a": "#2f4b6e", "b": "#6f93bd", "c": "#b3c7de"}
 _PRINTED_ROWS = 10  # besides those that are over their limit
 
 
-def limits(dossier: Dossier, say: Language) -> Iterator[Block]:
-    assessment = dossier.assessment
+def limits(data: ReportData, say: Language) -> Iterator[Block]:
+    assessment = data.assessment
     if assessment:
         yield Text(say("limits.lead", **standard_wording(assessment, say)._asdict()))
-    yield _spectra(dossier, say) if dossier.main else missing(dossier, say)
+    yield _spectra(data, say) if data.main else missing(data, say)
     if assessment is None:
         yield Text(say("limits.no_standard"), "missing")
         return
     yield from _verdicts(assessment, say)
-    yield from (Text(caveat_text(each, say), "note") for each in dossier.caveats)
+    yield from (Text(say.note(each), "note") for each in data.caveats)
 
 
-def missing(dossier: Dossier, say: Language, lack: str | None = None) -> Text:
+def missing(data: ReportData, say: Language, lack: str | None = None) -> Text:
     """Says which input a section lacks. With none named, it is a harmonic in a valid record."""
-    lack = lack or ("records" if dossier.phasors.flagged.all() else "harmonics")
+    lack = lack or ("records" if data.phasors.flagged.all() else "harmonics")
     return Text(say("label.missing", lack=say(f"lack.{lack}")), "missing")
 
 
 def standard_wording(assessment: Assessment, say: Language) -> Wording:
     return assessment.standard.wording if say.code == "en" else assessment.standard.portuguese
-
-
-def caveat_text(caveat: Caveat, say: Language) -> str:
-    return say(
-        f"caveat.{caveat.kind}",
-        orders=caveat.orders and say.orders(caveat.orders),
-        parties=caveat.parties and say.listed(map(say.the_party, caveat.parties)),
-        lack=caveat.lack and say(f"lack.{caveat.lack}"),
-        **{name: say.number(number) for name, number in caveat.numbers.items()},
-    )
 
 
 def index_name(index: Index, say: Language, in_sentence: bool = False) -> str:
@@ -65,9 +54,9 @@ def value_text(finding: Finding, say: Language) -> str:
     return say.number(value, decimals)
 
 
-def _spectra(dossier: Dossier, say: Language) -> Gallery:
-    harmonic = dossier.phasors.orders > 1
-    findings = dossier.assessment.findings if dossier.assessment else []
+def _spectra(data: ReportData, say: Language) -> Gallery:
+    harmonic = data.phasors.orders > 1
+    findings = data.assessment.findings if data.assessment else []
     single = [
         f for f in findings if not f.index.limit.is_total and f.index.statistic == f.index.table.statistics[0]
     ]
@@ -76,25 +65,25 @@ def _spectra(dossier: Dossier, say: Language) -> Gallery:
         levels = {phase: values.copy() for phase, values in background.items()}
         bounds = np.full(len(harmonic), np.nan)
         for each in own:
-            column = np.searchsorted(dossier.phasors.orders, each.index.orders[0])
+            column = np.searchsorted(data.phasors.orders, each.index.orders[0])
             levels.setdefault(each.index.phase, np.full(len(harmonic), np.nan))[column] = each.value_pct
             bounds[column] = np.fmin(bounds[column], each.index.limit_pct)
         series = [charts.Series(values[harmonic], _PHASE_COLOURS[phase]) for phase, values in levels.items()]
-        svg = charts.spectrum(dossier.phasors.orders[harmonic], series, bounds[harmonic], label, say)
+        svg = charts.spectrum(data.phasors.orders[harmonic], series, bounds[harmonic], label, say)
         if own:
             so_far = all(each.verdict == "insufficient" for each in own)
             return Panel(caption, svg, say("limits.so_far") if so_far else _statistic(own[0].index, say))
-        return Panel(caption, svg, say("limits.campaign_p95") * (len(dossier.phasors) > 1))
+        return Panel(caption, svg, say("limits.campaign_p95") * (len(data.phasors) > 1))
 
     voltages = [each for each in single if each.index.table.quantity == "voltage"]
-    caption = say("label.current" if dossier.unit == "A" else "label.bus_voltage")
-    panels = [panel(caption, say(f"axis.{dossier.unit}"), dossier.p95, voltages)]
-    for party in dossier.parties:
+    caption = say("label.current" if data.unit == "A" else "label.bus_voltage")
+    panels = [panel(caption, say(f"axis.{data.unit}"), data.p95, voltages)]
+    for party in data.parties:
         if own := [
             each for each in single if each.index.table.quantity == "current" and each.index.party == party
         ]:
             panels.append(panel(say("label.current_of", party=say.party(party)), say("axis.IL"), {}, own))
-    keys = [Key(say.phases(phase), _PHASE_COLOURS[phase]) for phase in dossier.levels]
+    keys = [Key(say.phases(phase), _PHASE_COLOURS[phase]) for phase in data.levels]
     if single:
         keys += [Key(say("limits.limit"), charts.INK, "line"), Key(say("limits.over"), charts.RED)]
     return Gallery(panels, keys=keys)

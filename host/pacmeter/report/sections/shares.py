@@ -4,92 +4,91 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pacmeter.analysis.attribution.shares import Share
+from pacmeter.analysis.compliance.assessment import exceeds
 from pacmeter.model.arrays import Floats
+from pacmeter.model.channels import UNDETERMINED
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.local_time import wall_clock
 from pacmeter.report import charts
-from pacmeter.report.dossier import Dossier, Focus, Share
+from pacmeter.report.data import Focus, ReportData
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
 from pacmeter.report.sections.limits import missing
 from pacmeter.standards.model import Statistic
 from pacmeter.standards.statistics import evaluate
-from pacmeter.analysis.compliance.assessment import exceeds
-from pacmeter.analysis.attribution.readings import UNDETERMINED
 
 _DAILY = Statistic(95, "10min", "day")
 _DAYS_ACROSS = 8
 
 
-def shares(dossier: Dossier, say: Language) -> Iterator[Block]:
-    attributed = [key for key in sorted(dossier.shares, key=lambda key: key[::-1]) if dossier.shares_at(*key)]
+def shares(data: ReportData, say: Language) -> Iterator[Block]:
+    attributed = [key for key in sorted(data.shares, key=lambda key: key[::-1]) if data.shares_at(*key)]
     if not attributed:
-        yield missing(dossier, say, dossier.split.lack)
+        yield missing(data, say, data.split.lack)
         return
-    yield Text(say("shares.lead_filter" if dossier.by_filter else "shares.lead"))
-    if dossier.split.phases:
-        yield _stacked(dossier, say)
-    main = {each.order for each in dossier.main}
+    yield Text(say("shares.lead_filter" if data.by_filter else "shares.lead"))
+    if data.split.phases:
+        yield _stacked(data, say)
+    main = {each.order for each in data.main}
     for keys, folded in (
         ([k for k in attributed if k[1] in main], False),
         ([k for k in attributed if k[1] not in main], True),
     ):
         if keys:
-            yield _share_grid(dossier, keys, folded, say)
+            yield _share_grid(data, keys, folded, say)
     reasons: dict[str, list[int]] = {}
-    for order in sorted({order for _, order in dossier.shares} - {order for _, order in attributed}):
-        status = next(rows[0]["status"] for (_, own), rows in dossier.shares.items() if own == order)
+    for order in sorted({order for _, order in data.shares} - {order for _, order in attributed}):
+        status = next(found.status.label for (_, own), found in data.shares.items() if own == order)
         reasons.setdefault(status, []).append(order)
     for status, orders in reasons.items():
         yield Text(say("shares.none_at", orders=say.orders(orders), reason=say(f"status.{status}")), "note")
-    if dossier.split.phases and dossier.main:
-        yield _impedance_grid(dossier, say)
-        if dossier.split.estimated:
+    if data.split.phases and data.main:
+        yield _impedance_grid(data, say)
+        if data.split.estimated:
             yield Text(say("shares.estimated"), "note")
 
 
-def over_time(dossier: Dossier, say: Language) -> Iterator[Block]:
-    if not dossier.focus or dossier.dated.sum() < 2:
-        yield missing(dossier, say, "series" if dossier.focus else None)
+def over_time(data: ReportData, say: Language) -> Iterator[Block]:
+    if not data.focus or data.dated.sum() < 2:
+        yield missing(data, say, "series" if data.focus else None)
         return
-    clock = wall_clock(dossier.phasors.time[dossier.dated], dossier.zone)
+    clock = wall_clock(data.phasors.time[data.dated], data.zone)
     panels, limited = [], False
-    for focus in dossier.focus:
-        lines = [charts.Series(dossier.levels[focus.phase][dossier.dated, focus.column], charts.INK)]
-        for party, values in _projections(dossier, focus).items():
-            lines.append(charts.Series(values[dossier.dated], dossier.colour(party)))
-        limit = _daily_limits(dossier, focus.order).get("contribution") if len(lines) > 1 else None
+    for focus in data.focus:
+        lines = [charts.Series(data.levels[focus.phase][data.dated, focus.column], charts.INK)]
+        for party, values in _projections(data, focus).items():
+            lines.append(charts.Series(values[data.dated], data.colour(party)))
+        limit = _daily_limits(data, focus.order).get("contribution") if len(lines) > 1 else None
         limited |= limit is not None
-        svg = charts.timeline(clock, lines, limit, say(f"axis.{dossier.unit}_short"), say)
+        svg = charts.timeline(clock, lines, limit, say(f"axis.{data.unit}_short"), say)
         panels.append(Panel(say("label.order", order=focus.order), svg, say.phases(focus.phase)))
     keys = [Key(say("label.total"), charts.INK, "line")]
-    if dossier.split.phases:
+    if data.split.phases:
         yield Text(say("time.lead"))
-        keys += [key._replace(shape="line") for key in party_keys(dossier, say)]
+        keys += [key._replace(shape="line") for key in party_keys(data, say)]
     else:
-        yield Text(say("time.total_only", lack=say(f"lack.{dossier.split.lack}")), "missing")
+        yield Text(say("time.total_only", lack=say(f"lack.{data.split.lack}")), "missing")
     yield Gallery(panels, keys=keys + [Key(say("time.limit"), charts.RED, "dash")] * limited)
 
 
-def daily(dossier: Dossier, say: Language) -> Iterator[Block]:
-    phasors = dossier.phasors
-    if not dossier.focus or phasors.seconds != SECONDS["10min"] or not dossier.dated.any():
-        yield missing(dossier, say, "days" if dossier.focus else None)
+def daily(data: ReportData, say: Language) -> Iterator[Block]:
+    phasors = data.phasors
+    if not data.focus or phasors.seconds != SECONDS["10min"] or not data.dated.any():
+        yield missing(data, say, "days" if data.focus else None)
         return
-    yield Text(say("daily.lead", unit=say(f"axis.{dossier.unit}"), zone=dossier.zone))
-    least = dossier.assessment.standard.min_valid_pct if dossier.assessment else 90
+    yield Text(say("daily.lead", unit=say(f"axis.{data.unit}"), zone=data.zone))
+    least = data.assessment.standard.min_valid_pct if data.assessment else 90
     rows: list[list[Cell | str]] = []
-    for focus in dossier.focus:
-        limits = _daily_limits(dossier, focus.order)
-        by_phase = [_projections(dossier, focus._replace(phase=phase)) for phase in dossier.levels]
-        series = {"": [values[:, focus.column] for values in dossier.levels.values()]}
-        series |= {p: own for p in dossier.parties if (own := [each[p] for each in by_phase if p in each])}
+    for focus in data.focus:
+        limits = _daily_limits(data, focus.order)
+        by_phase = [_projections(data, focus._replace(phase=phase)) for phase in data.levels]
+        series = {"": [values[:, focus.column] for values in data.levels.values()]}
+        series |= {p: own for p in data.parties if (own := [each[p] for each in by_phase if p in each])}
         for party, columns in series.items():
-            stretch = (phasors.time[dossier.dated], np.transpose(columns)[dossier.dated])
-            days = evaluate(_DAILY, [stretch], dossier.zone, least).days
-            limit = (
-                limits.get("contribution" if party else "voltage") if party != dossier.parties[0] else None
-            )
+            stretch = (phasors.time[data.dated], np.transpose(columns)[data.dated])
+            days = evaluate(_DAILY, [stretch], data.zone, least).days
+            limit = limits.get("contribution" if party else "voltage") if party != data.parties[0] else None
             cells = []
             for day in days:
                 value = float(np.fmax.reduce(day.value))
@@ -107,24 +106,24 @@ def daily(dossier: Dossier, say: Language) -> Iterator[Block]:
         yield Grid("", head, [[*row[:2], *row[2:-1][part], *row[-1:] * limited] for row in rows], 2)
     if any(isinstance(cell, Cell) and cell.text.endswith("*") for row in rows for cell in row):
         yield Text(say("daily.partial", least=say.number(least)), "note")
-    if dossier.split.lack:
-        yield Text(say("time.total_only", lack=say(f"lack.{dossier.split.lack}")), "missing")
+    if data.split.lack:
+        yield Text(say("time.total_only", lack=say(f"lack.{data.split.lack}")), "missing")
 
 
-def party_keys(dossier: Dossier, say: Language) -> list[Key]:
-    return [Key(say.party(party), dossier.colour(party)) for party in dossier.parties]
+def party_keys(data: ReportData, say: Language) -> list[Key]:
+    return [Key(say.party(party), data.colour(party)) for party in data.parties]
 
 
-def _projections(dossier: Dossier, focus: Focus) -> dict[str, Floats]:
-    each = dossier.contributions(focus)
+def _projections(data: ReportData, focus: Focus) -> dict[str, Floats]:
+    each = data.contributions(focus)
     if each is None:
         return {}
-    return dict(zip(each.parties, each.projections[..., focus.column] * dossier.in_unit(each).T, strict=True))
+    return dict(zip(each.parties, each.projections[..., focus.column] * data.in_unit(each).T, strict=True))
 
 
-def _daily_limits(dossier: Dossier, order: int) -> dict[str, float]:
+def _daily_limits(data: ReportData, order: int) -> dict[str, float]:
     """By quantity, the standard's limits on this order's daily P95."""
-    findings = dossier.assessment.findings if dossier.assessment else []
+    findings = data.assessment.findings if data.assessment else []
     return {
         each.index.table.quantity: each.index.limit_pct
         for each in findings
@@ -132,40 +131,35 @@ def _daily_limits(dossier: Dossier, order: int) -> dict[str, float]:
     }
 
 
-def _stacked(dossier: Dossier, say: Language) -> Gallery:
-    wanted = dossier.focus[0].phase if dossier.focus else None
-    each = max(dossier.split.phases, key=lambda each: (each.usable.any(), each.bus.phase == wanted))
+def _stacked(data: ReportData, say: Language) -> Gallery:
+    wanted = data.focus[0].phase if data.focus else None
+    each = max(data.split.phases, key=lambda each: (each.usable.any(), each.bus.phase == wanted))
     shown = each.bus.orders > 1
-    values = each.projections * dossier.in_unit(each)
+    values = each.projections * data.in_unit(each)
     means = np.nansum(values, axis=1) / np.maximum(np.isfinite(values).sum(axis=1), 1)
-    parts = [
-        charts.Series(mean[shown], dossier.colour(p)) for p, mean in zip(each.parties, means, strict=True)
-    ]
-    svg = charts.stacked(each.bus.orders[shown], parts, say(f"axis.{dossier.unit}"), say)
+    parts = [charts.Series(mean[shown], data.colour(p)) for p, mean in zip(each.parties, means, strict=True)]
+    svg = charts.stacked(each.bus.orders[shown], parts, say(f"axis.{data.unit}"), say)
     return Gallery(
         [Panel(say("shares.mean"), svg, say.phases(each.bus.phase))],
-        keys=[*party_keys(dossier, say), Key(say("label.total"), charts.INK, "dot")],
+        keys=[*party_keys(data, say), Key(say("label.total"), charts.INK, "dot")],
     )
 
 
-def _share_grid(dossier: Dossier, keys: Sequence[tuple[str, int]], folded: bool, say: Language) -> Grid:
-    parties = list(dict.fromkeys(row["party"] for key in keys for row in dossier.shares_at(*key)))
+def _share_grid(data: ReportData, keys: Sequence[tuple[str, int]], folded: bool, say: Language) -> Grid:
+    parties = list(dict.fromkeys(share.party for key in keys for share in data.shares[key].shares))
 
-    def cell(row: Share | None) -> Cell | str:
-        if row is None:
+    def cell(share: Share | None, dominant: str) -> Cell | str:
+        if share is None:
             return NO_VALUE
-        aside = f"({say.interval(row['signed_low'], row['signed_high'])})"
+        aside = f"({say.interval(share.signed_low, share.signed_high)})"
         return Cell(
-            say.number(row["signed_pct"], 1),
-            aside,
-            "share strong" if row["dominant"] == row["party"] else "share",
+            say.number(share.signed_pct, 1), aside, "share strong" if dominant == share.party else "share"
         )
 
     rows: list[list[Cell | str]] = []
     for i, (phase, order) in enumerate(keys):
-        own = {row["party"]: row for row in dossier.shares_at(phase, order)}
-        first = next(iter(own.values()))
-        dominant = first["dominant"]
+        found = data.shares[phase, order]
+        own, dominant = list(map(found.of, parties)), found.dominant
         rows.append(
             [
                 Cell(str(order), style="first") if i == 0 or keys[i - 1][1] != order else "",
@@ -173,9 +167,9 @@ def _share_grid(dossier: Dossier, keys: Sequence[tuple[str, int]], folded: bool,
                 Cell(say("label.undetermined"), style="muted")
                 if dominant == UNDETERMINED
                 else say.party(dominant),
-                *(cell(own.get(party)) for party in parties),
-                " / ".join(say.number(own[p]["share_pct"], 0) if p in own else NO_VALUE for p in parties),
-                str(first["used"]),
+                *(cell(share, dominant) for share in own),
+                " / ".join(say.number(share.share_pct, 0) if share else NO_VALUE for share in own),
+                str(found.used),
             ]
         )
     head = [say("label.order_head"), say("label.phase_head"), say("shares.dominant")]
@@ -183,33 +177,33 @@ def _share_grid(dossier: Dossier, keys: Sequence[tuple[str, int]], folded: bool,
     return Grid(say("shares.others" if folded else "shares.main"), head, rows, 3, folded)
 
 
-def _impedance_grid(dossier: Dossier, say: Language) -> Grid:
+def _impedance_grid(data: ReportData, say: Language) -> Grid:
     rows: list[list[Cell | str]] = [
         [
             str(focus.order),
             focus.phase.upper(),
-            *(_impedance(dossier, p, focus, say) for p in dossier.parties),
+            *(_impedance(data, p, focus, say) for p in data.parties),
         ]
-        for focus in sorted(dossier.main)
+        for focus in sorted(data.main)
     ]
     head = [
         say("label.order_head"),
         say("label.phase_head"),
-        *(f"{say.party(p)}, Ω" for p in dossier.parties),
+        *(f"{say.party(p)}, Ω" for p in data.parties),
     ]
     return Grid(
-        say("shares.z_estimated" if dossier.split.estimated else "shares.z_given"), head, rows, len(head)
+        say("shares.z_estimated" if data.split.estimated else "shares.z_given"), head, rows, len(head)
     )
 
 
-def _impedance(dossier: Dossier, party: str, focus: Focus, say: Language) -> Cell:
-    ohm, uncertainty = dossier.impedance(party, focus)
+def _impedance(data: ReportData, party: str, focus: Focus, say: Language) -> Cell:
+    ohm, uncertainty = data.impedance(party, focus)
     known = np.unique(ohm[~np.isnan(ohm)])
     if not len(known):
-        return Cell(say("label.undetermined") if dossier.split.estimated else NO_VALUE, style="muted")
+        return Cell(say("label.undetermined") if data.split.estimated else NO_VALUE, style="muted")
     sizes = [say.significant(size) for size in np.sort(np.abs(known))]
     if len(known) > 1:
         return Cell(say("format.interval", low=sizes[0], high=sizes[-1]), say("shares.varies"))
-    pct = np.nan_to_num(uncertainty[~np.isnan(ohm)], nan=dossier.tolerances.impedance_pct).max()
+    pct = np.nan_to_num(uncertainty[~np.isnan(ohm)], nan=data.tolerances.impedance_pct).max()
     text = f"{sizes[0]} ∠ {say.number(float(np.angle(known[0], deg=True)), 0)}°"
     return Cell(text, say("format.percent", value=f"±{say.number(np.ceil(round(pct, 6)), 0)}"))

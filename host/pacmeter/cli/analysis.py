@@ -1,0 +1,129 @@
+"""What the analysis commands share: flags and a study file become one `Study`, and rows go out."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pacmeter.cli.options import by_party
+from pacmeter.cli.output import progress_bars, show_notes, show_rows
+from pacmeter.cli.study_options import OF_EVERY_ANALYSIS, OF_SOME
+from pacmeter.cli.table_output import Out, OutFormat
+from pacmeter.model.notes import Note
+from pacmeter.model.study import Study, files_of
+from pacmeter.model.table import Row, Table
+from pacmeter.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from pacmeter.api.studies import Listing
+
+_Inputs = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="INPUT...", help="Phasor tables or campaign files; or a study file.", show_default=False
+    ),
+]
+_Page = Annotated[Path | None, typer.Option(metavar="FILE", help="The page to write. [default: report.html]")]
+
+
+@dataclass(frozen=True)
+class Request:
+    study: Study
+    out: Path | None
+    format: str | None
+    files: list[Path]  # that it reads
+
+    def show(
+        self,
+        make: Callable[[Study, Progress], "Table | Listing"],
+        readable: Callable[[list[Row]], list[Row]] = list,
+    ) -> None:
+        """`readable` trims a summary for a person. Each record's rows go out as they are made."""
+        from pacmeter.files.output import Output
+        from pacmeter.files.table_writer import table_format, write_table
+
+        output = None if self.out is None else Output(self.out, self.files)
+        format = table_format(self.out, self.format)
+
+        def write(rows: Iterable[Row]) -> None:
+            write_table(rows, output, format) if output else show_rows(rows, format)
+
+        with progress_bars() as progress:
+            over_the_rows = self.study.per_record and output is None and sys.stdout.isatty()
+            result = make(self.study, silent if over_the_rows else progress)
+            summary = None if self.study.per_record else list(result.rows)
+            if summary is None:
+                write(result.rows)
+        if summary is not None:
+            write(readable(summary) if format == "table" else summary)
+        show_notes([*result.notes, *(output.notes if output else ())])
+
+
+def analysis(*own: str, page: bool = False) -> Callable[[Callable[[Request], None]], Callable[..., None]]:
+    """Make a command with these flags and those of every analysis. It writes a table, or else a `page`."""
+    outputs = {"out": _Page} if page else {"out": Out, "format": OutFormat}
+    flags = {"inputs": _Inputs} | {name: OF_SOME[name] for name in own} | outputs | OF_EVERY_ANALYSIS
+
+    def decorate(command: Callable[[Request], None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def with_flags(save_study: Path | None, **given: Any) -> None:
+            options, study_file = _options(given)
+            request = _request(options, study_file, set(flags), page)
+            save = _saver(save_study, options, request) if save_study else None
+            command(request)
+            if save:
+                save()
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            inspect.Parameter(n, keyword, default=None, annotation=kind) for n, kind in flags.items()
+        ]
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = flags
+        return with_flags
+
+    return decorate
+
+
+def _options(given: dict[str, Any]) -> tuple[dict[str, Any], Path | None]:
+    """The study file's, with the flags over them. The flags for the output are kept apart."""
+    from pacmeter.files.study_file import read_study, study_among
+
+    study_file, given["inputs"] = study_among(given.pop("study"), given["inputs"])
+    given["demand_current"] = by_party("demand-current", given.get("demand_current"))
+    flags = {name: value for name, value in given.items() if value is not None and value != []}
+    for name in {"out", "format"} & set(flags):
+        flags[f"this {name}"] = flags.pop(name)
+    return (read_study(study_file) if study_file else {}) | flags, study_file
+
+
+def _request(options: dict[str, Any], study_file: Path | None, offered: set[str], page: bool) -> Request:
+    """A command takes from the study file what it has a flag for."""
+    study = Study(**{k: v for k, v in options.items() if k in offered - {"out", "format"}})
+    out, format = options.get("this out"), options.get("this format")
+    if not (out or format):  # a study file's output is for the commands that write that kind
+        out, format = options.get("out"), options.get("format")
+        out = out if out and (out.suffix.lower() in (".html", ".htm")) == page else None
+    return Request(study, out, format, [*files_of(study), *filter(None, [study_file])])
+
+
+def _saver(path: Path, options: dict[str, Any], request: Request) -> Callable[[], None]:
+    from pacmeter.errors import InputError
+    from pacmeter.files.output import Output
+    from pacmeter.files.output_kinds import identical
+    from pacmeter.files.study_file import write_study
+
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"{path}: a study file's name ends in .toml")
+    output = Output(path, request.files, is_earlier=identical)
+
+    def save() -> None:
+        write_study(options, output)
+        show_notes([*output.notes, Note("study saved", file=str(path))])
+
+    return save
