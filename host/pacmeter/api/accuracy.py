@@ -2,7 +2,7 @@
 
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
-from pacmeter.simulation.accuracy_points import findings
+from pacmeter.simulation.accuracy_points import measured_errors
 from pacmeter.simulation.virtual_board import interpreter
 
 
@@ -10,7 +10,7 @@ def accuracy(*, progress: Progress = silent) -> Table:
     """Run every test point through the virtual meter at 50 and 60 Hz: each error beside its limit."""
     rows: list[Row] = []
     for hz in (50, 60):
-        for test, quantity, error, limit, unit in findings(hz):
+        for test, quantity, error, limit, unit in measured_errors(hz):
             rows.append(
                 {
                     "nominal_hz": hz,

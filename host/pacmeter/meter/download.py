@@ -10,7 +10,7 @@ from pacmeter.errors import MeterError
 from pacmeter.files.campaign_db import Campaign, connect
 from pacmeter.files.records import check_record
 from pacmeter.meter.line import NoAnswerError
-from pacmeter.meter.link import Link, Status
+from pacmeter.meter.link import Link, MeterStatus
 from pacmeter.meter.status import clock_warnings
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
@@ -49,7 +49,7 @@ class _Session:
     notes: list[str] = field(default_factory=list)
     _noted: tuple[int, int] | None = None
 
-    def catch_up(self, status: Status) -> None:
+    def catch_up(self, status: MeterStatus) -> None:
         if self._noted != (status.boot, status.settings):
             self._note_circumstances(status)
             self._noted = status.boot, status.settings
@@ -82,7 +82,7 @@ class _Session:
                 self.streamed += 1
             self.progress("following (Ctrl-C ends it)", self.streamed + self.downloaded, None)
 
-    def result(self, status: Status) -> Table:
+    def result(self, status: MeterStatus) -> Table:
         counted = {
             "records were erased or overwritten on the meter before they could be downloaded": self.gone,
             "records were damaged in the meter's flash, or overwritten meanwhile": self.unreadable,
@@ -105,7 +105,7 @@ class _Session:
         }
         return Table([row], notes)
 
-    def _note_circumstances(self, status: Status) -> None:
+    def _note_circumstances(self, status: MeterStatus) -> None:
         """Keep what dates and explains the records, before the clock is touched."""
         if status.time is None:
             started = status.host_time - status.seconds - status.micros / 1e6
@@ -118,7 +118,7 @@ class _Session:
         if not status.error:
             self.campaign.note_settings(status.settings, self.link.settings(), self.link.calibration())
 
-    def _fetch(self, first: int, status: Status) -> None:
+    def _fetch(self, first: int, status: MeterStatus) -> None:
         batch: list[bytes] = []
         number = first
         committed = time.monotonic()

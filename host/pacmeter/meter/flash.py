@@ -10,7 +10,7 @@ from serial.tools.list_ports import comports
 from pacfw import protocol
 from pacmeter.errors import InputError, MeterError
 from pacmeter.meter.firmware_files import MAIN, firmware_files
-from pacmeter.meter.line import Line
+from pacmeter.meter.line import SerialLine
 from pacmeter.meter.link import Link
 from pacmeter.meter.repl import FOLDER, Interpreter, Repl
 from pacmeter.model.table import Row, Table
@@ -72,7 +72,7 @@ def _find_port() -> str:
 
 def _stop_meter(port: str) -> float:
     """If one is running. Returns how many seconds to wait for the board."""
-    with closing(Line(port)) as line:
+    with closing(SerialLine(port)) as line:
         timeout = line.timeout
         running = False
         with suppress(MeterError):  # another version of the protocol: `Repl` stops it through its console

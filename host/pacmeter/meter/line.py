@@ -60,7 +60,7 @@ def _timeout() -> float:
     raise InputError(f"PACMETER_TIMEOUT is {text!r}: give the seconds to wait for a meter, such as 10")
 
 
-class Line:
+class SerialLine:
     """Gives up once `timeout` seconds have passed since `progress` was last called."""
 
     def __init__(self, name: str) -> None:

@@ -11,7 +11,7 @@ from pacfw import protocol, record, store
 from pacfw.ports import Settings
 from pacmeter.errors import MeterError
 from pacmeter.files.records import check_record
-from pacmeter.meter.line import Frame, Line, printable
+from pacmeter.meter.line import Frame, SerialLine, printable
 from pacmeter.meter.settings import parse_settings
 
 _LONGEST_BURST = 64  # records asked for at once
@@ -20,7 +20,7 @@ _CLOCK_ROUND_TRIP = 0.025
 
 
 @dataclass(frozen=True)
-class Status:
+class MeterStatus:
     """What the meter says of itself. docs/formats.md explains the fields."""
 
     meter: str
@@ -51,13 +51,18 @@ class Status:
         known = self.time_source != record.TIME_UNKNOWN
         return record.EPOCH + self.seconds + self.micros / 1e6 if known else None
 
+    @property
+    def numbers(self) -> range:
+        """Of the records in its log."""
+        return range(self.first, self.end)
+
 
 class Link:
     """An open meter, for use in a `with` block. `port` is a device or any pyserial URL."""
 
     def __init__(self, port: str) -> None:
         self.port = port
-        self._line = Line(port)
+        self._line = SerialLine(port)
         self._identity: tuple[str, int] | None = None
 
     def __enter__(self) -> Self:
@@ -66,12 +71,13 @@ class Link:
     def __exit__(self, *error: object) -> None:
         self._line.close()
 
-    def status(self) -> Status:
+    def status(self) -> MeterStatus:
         reply = self._ask(protocol.STATUS).payload
         try:
             said = json.loads(reply)
-            known = {field.name: said[field.name] for field in fields(Status) if field.name in said}
-            status = Status(**known | {"error": printable(said["error"]), "host_time": time.time()})
+            known = {field.name: said[field.name] for field in fields(MeterStatus) if field.name in said}
+            known["error"], known["host_time"] = printable(said["error"]), time.time()
+            status = MeterStatus(**known)
         except (ValueError, KeyError, TypeError):
             raise MeterError(f"{self.port}: the meter's status cannot be read: run pacmeter flash") from None
         if self._identity not in (None, (status.meter, status.log)):
@@ -187,7 +193,7 @@ class Link:
                 elif time.monotonic() - moved > _STANDSTILL * line.timeout:
                     raise MeterError(f"{self.port}: no samples come from the meter's converter")
 
-    def check_measuring(self, status: Status) -> None:
+    def check_measuring(self, status: MeterStatus) -> None:
         if status.error:
             raise MeterError(f"{self.port}: the meter is not measuring: {status.error}")
 

@@ -7,7 +7,7 @@ from pacmeter.errors import MeterError
 from pacmeter.files.records import decode_records
 from pacmeter.meter.calibration import stored
 from pacmeter.meter.calibration.design import calibration_warnings
-from pacmeter.meter.link import Link, Status
+from pacmeter.meter.link import Link, MeterStatus
 from pacmeter.meter.wiring_checks import wiring_warnings
 from pacmeter.model.table import Row, Table
 
@@ -70,7 +70,7 @@ def set_clock(port: str) -> Table:
     return Table([{"meter": after.meter, **row}])
 
 
-def clock_warnings(status: Status) -> list[str]:
+def clock_warnings(status: MeterStatus) -> list[str]:
     if status.time is None:
         return ["The meter does not know the time: run `pacmeter set-clock`."]
     ahead = status.time - status.host_time
@@ -81,7 +81,7 @@ def clock_warnings(status: Status) -> list[str]:
     return [f"The meter's clock is {abs(ahead):.0f} s {side} this computer's; {remedy}."]
 
 
-def log_warnings(status: Status, when_full: str | None) -> list[str]:
+def log_warnings(status: MeterStatus, when_full: str | None) -> list[str]:
     notes = []
     then = "overwrites its oldest records" if when_full == "overwrite" else "stores no more records"
     if status.days_left is None:

@@ -27,7 +27,7 @@ _MIXED = {3: 10, 7: 10, 11: 10, 15: 4, 19: 5, 23: 5}
 _RECTIFIER = {3: 60, 5: 55, 7: 50, 9: 41}
 
 
-class Finding(NamedTuple):
+class MeasuredError(NamedTuple):
     test: str
     quantity: str
     error: float
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
     unit: str
 
 
-def findings(hz: int) -> Iterator[Finding]:
+def measured_errors(hz: int) -> Iterator[MeasuredError]:
     for order, percent in ((2, 5), (3, 10), (50, 1)):
         yield from _steady(f"order {order} at {percent} %", hz, hz * 1.0013, {order: percent})
     for mains in (0.85 * hz, hz, 1.15 * hz):
@@ -79,48 +79,54 @@ def _signal(mains: Course, *spectra: np.ndarray) -> Signal:
     return harmonics(np.flatnonzero(present) + 1, np.array(spectra)[:, present], mains)
 
 
-def _compare(test: str, measured: Phasors, channel: int, truth: np.ndarray) -> Iterator[Finding]:
+def _compare(test: str, measured: Phasors, channel: int, truth: np.ndarray) -> Iterator[MeasuredError]:
     """The worst of every window and order."""
     assert measured.subgroup is not None
     nominal, floor = (AMPERES, 0.15) if channel else (VOLTS, 0.05)
     present = truth != 0
     levels = measured.subgroup[:, channel]
-    yield Finding(
+    yield MeasuredError(
         test, "subgroups", _worst_pct(levels[:, present], np.abs(truth[present])), 5, "% of reading"
     )
-    yield Finding(test, "absent orders", 100 * levels[:, ~present].max() / nominal, floor, "% of nominal")
+    yield MeasuredError(
+        test, "absent orders", 100 * levels[:, ~present].max() / nominal, floor, "% of nominal"
+    )
     turned = measured.prevailing(channel)[:, present] / truth[present]
-    yield Finding(test, "angles", np.abs(np.angle(turned, deg=True)).max(), None, "°")
+    yield MeasuredError(test, "angles", np.abs(np.angle(turned, deg=True)).max(), None, "°")
 
 
 def _worst_pct(measured: np.ndarray, truth: np.ndarray | float) -> float:
     return float(100 * np.abs(measured / truth - 1).max())
 
 
-def _steady(test: str, hz: int, mains: float, percents: Mapping[int, int]) -> Iterator[Finding]:
+def _steady(test: str, hz: int, mains: float, percents: Mapping[int, int]) -> Iterator[MeasuredError]:
     truth = _spectrum(VOLTS, percents)
     measured = _measure(hz, _signal(steady_mains(mains, 1), truth))
     yield from _compare(test, measured, 0, truth)
     assert measured.frequency_hz is not None
-    yield Finding(test, "frequency", 1000 * np.abs(measured.frequency_hz - mains).max(), 10, "mHz")
-    yield Finding(test, "window length", _worst_pct(np.diff(_ends(measured)), hz / 5 / mains), 0.03, "%")
+    yield MeasuredError(test, "frequency", 1000 * np.abs(measured.frequency_hz - mains).max(), 10, "mHz")
+    yield MeasuredError(
+        test, "window length", _worst_pct(np.diff(_ends(measured)), hz / 5 / mains), 0.03, "%"
+    )
 
 
-def _interharmonic(hz: int, order: float, percent: float) -> Finding:
+def _interharmonic(hz: int, order: float, percent: float) -> MeasuredError:
     level = VOLTS * percent / 100
     measured = _measure(hz, harmonics([1, order], [VOLTS, level], steady_mains(hz * 1.0013)))
     assert measured.interharmonic is not None
     error = _worst_pct(measured.interharmonic[:, 0, int(order) - 1], level)
-    return Finding(f"{order} times the fundamental at {percent} %", "interharmonic", error, 5, "% of reading")
+    return MeasuredError(
+        f"{order} times the fundamental at {percent} %", "interharmonic", error, 5, "% of reading"
+    )
 
 
-def _current(hz: int) -> Iterator[Finding]:
+def _current(hz: int) -> Iterator[MeasuredError]:
     truth = _spectrum(0.4 * AMPERES, _RECTIFIER)
     measured = _measure(hz, _signal(steady_mains(hz * 1.0013), _spectrum(VOLTS, {}), truth))
     yield from _compare("rectifier current", measured, 1, truth)
 
 
-def _modulation(hz: int) -> Finding:
+def _modulation(hz: int) -> MeasuredError:
     """A gap between windows would put them out of step with the envelope, more with every window."""
     carrier = harmonics([1], [0.95 * VOLTS], steady_mains(hz))
 
@@ -132,27 +138,29 @@ def _modulation(hz: int) -> Finding:
     ends = _ends(measured)[0] + 0.2 * np.arange(len(measured))
     truth = [np.sqrt(np.mean(signal(np.linspace(end - 0.2, end, 2000, endpoint=False)) ** 2)) for end in ends]
     error = 100 * np.abs(measured.rms[:, 0] - truth).max() / VOLTS
-    return Finding("10 % modulation at 2.3 Hz", "rms of gapless windows", error, 0.1, "% of nominal")
+    return MeasuredError("10 % modulation at 2.3 Hz", "rms of gapless windows", error, 0.1, "% of nominal")
 
 
-def _overlap(hz: int) -> Iterator[Finding]:
+def _overlap(hz: int) -> Iterator[MeasuredError]:
     """Just under 3000 windows fit between the ticks, so the last must run on into the next interval."""
     test = "660 s at 0.01 Hz below nominal"
     truth = _spectrum(VOLTS, {5: 5})
     measured = _measure(hz, _signal(steady_mains(hz - 0.01), truth), 660.0, "10min").select(slice(-1, None))
     assert measured.windows is not None
-    yield Finding(test, "windows in 10 min, off 3000", abs(int(measured.windows[0]) - 3000), 0, "windows")
+    yield MeasuredError(
+        test, "windows in 10 min, off 3000", abs(int(measured.windows[0]) - 3000), 0, "windows"
+    )
     yield from _compare(test, measured, 0, truth)
 
 
-def _event(hz: int, level: float, flag: int) -> Finding:
+def _event(hz: int, level: float, flag: int) -> MeasuredError:
     """The event straddles two windows. Those two must carry its flag, and no other."""
     start, length = 3.95, 0.1
     measured = _measure(hz, with_event(harmonics([1], [VOLTS], steady_mains(hz)), start, length, level))
     assert measured.flags is not None
     ends = _ends(measured)
     wrong = (measured.flags & flag != 0) != ((ends > start) & (ends - 0.2 < start + length))
-    return Finding(
+    return MeasuredError(
         f"100 ms at {100 * level:.0f} %", "wrongly flagged or missed", int(wrong.sum()), 0, "windows"
     )
 
@@ -161,10 +169,10 @@ def _jumping(hz: int, degrees: float) -> Course:
     return lambda t: 2 * np.pi * hz * t + np.radians(degrees) * (t > _JUMP_S)
 
 
-def _disturbed(test: str, hz: int, mains: Course) -> Iterator[Finding]:
+def _disturbed(test: str, hz: int, mains: Course) -> Iterator[MeasuredError]:
     """Whatever the meter does not flag must be right. A window that holds a jump has no steady truth."""
     truth = _spectrum(VOLTS, _MIXED)
     measured = _measure(hz, _signal(mains, truth), 8.0)
     holds_jump = np.abs(_ends(measured) - 0.1 - _JUMP_S) < 0.1
     yield from _compare(test, measured.select(~measured.flagged & ~holds_jump), 0, truth)
-    yield Finding(test, "flagged", int(measured.flagged.sum()), None, "windows")
+    yield MeasuredError(test, "flagged", int(measured.flagged.sum()), None, "windows")

@@ -13,6 +13,7 @@ import numpy as np
 
 from pacfw import store
 from pacmeter.errors import InputError
+from pacmeter.model.local_time import unix_seconds
 from pacmeter.progress import Progress, silent
 from pacmeter.simulation import circuit
 from pacmeter.simulation.tcp_port import TcpPort
@@ -72,7 +73,7 @@ def serve(
 
 def _run(board: VirtualBoard, port: TcpPort, start: np.datetime64, stop: threading.Event) -> None:
     """Samples come only while the firmware rests, so a slow computer falls behind instead of overrunning."""
-    began = float((start - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    began = float(unix_seconds(np.array(start)))
     outgoing = b""
     while not stop.is_set():
         behind = board.frames_until(time.time() - began) >= WINDOW

@@ -5,7 +5,7 @@ import pytest
 
 from pacmeter.errors import InputError
 from pacmeter.meter.calibration import stored
-from pacmeter.meter.calibration.bench import Bench
+from pacmeter.meter.calibration.bench import BenchCalibration
 from tests.host.meter import calibration_bench as rig
 from tests.host.meter.calibration_bench import CHANNELS, ORDERS, SQUARISH
 
@@ -18,7 +18,7 @@ def measured():
 
 
 def found(measured, common=(), readings=None):
-    changes, _ = Bench(rig.settings(), common, readings or {}).changes(measured)
+    changes, _ = BenchCalibration(rig.settings(), common, readings or {}).changes(measured)
     return {stored.input_name(rig.settings(), change.input): change for change in changes}
 
 

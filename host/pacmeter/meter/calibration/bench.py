@@ -35,7 +35,7 @@ _PLAUSIBLE_GAIN = 0.1
 _PLAUSIBLE_DEGREES = 10
 
 
-class Bench:
+class BenchCalibration:
     """Which channels share a signal, and the true rms at some channels' terminals."""
 
     def __init__(self, settings: Settings, common: Sequence[str], readings: Mapping[str, float]) -> None:

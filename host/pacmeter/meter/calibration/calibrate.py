@@ -11,7 +11,7 @@ import numpy as np
 from pacfw.ports import Settings
 from pacmeter.errors import InputError, MeterError
 from pacmeter.meter.calibration import stored
-from pacmeter.meter.calibration.bench import Bench
+from pacmeter.meter.calibration.bench import BenchCalibration
 from pacmeter.meter.calibration.design import calibration_warnings, design_changes
 from pacmeter.meter.calibration.stored import Change
 from pacmeter.meter.calibration.tables import table_changes
@@ -54,7 +54,7 @@ def calibrate(
             raise MeterError(f"{port}: the meter has no settings: run `pacmeter configure` first")
         before = stored.decode(link.calibration())
         if measuring:
-            bench = Bench(settings, common, readings or {})
+            bench = BenchCalibration(settings, common, readings or {})
             (changes, notes), existing = bench.changes(bench.listen(link, progress)), "add"
         elif table is not None:
             changes, notes = table_changes(table, settings, read)
