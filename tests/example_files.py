@@ -1,8 +1,16 @@
 """What the docstrings' examples find around them."""
 
+import io
 from contextlib import contextmanager
+
+from pacmeter.meter.firmware_files import MAIN
+from tests.host.meter.stand_in_board import plug_in
 
 
 @contextmanager
 def example_globals(name, monkeypatch):
+    if name == "flash":
+        plug_in(monkeypatch, {MAIN: b"import pacfw"})
+    if name == "console":
+        monkeypatch.setattr("sys.stdin", io.StringIO("help\n"))
     yield {}

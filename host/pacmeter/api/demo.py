@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from pacmeter.meter.download import download
+from pacmeter.api.download import download
+from pacmeter.api.simulate import simulate
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.report.write import write_report
 from pacmeter.simulation import circuit, wind
 from pacmeter.simulation.virtual_board import interpreter
-from pacmeter.simulation.virtual_meter import simulate
 from pacmeter.studies.attribute import attribute
 
 _MEASURED_S = 12

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -36,6 +36,13 @@ COMMIT;
 """
 
 
+class DamagedCampaignError(InputError):
+    """The damage is in the database itself, so that nothing may be added to it."""
+
+    def __init__(self, path: str | Path, cause: object) -> None:
+        super().__init__(f"{path}: the campaign file is damaged ({cause})")
+
+
 @contextmanager
 def connect(path: str | Path, create: bool = False) -> Iterator[sqlite3.Connection]:
     """An open campaign. SQLite's errors leave as messages that name the file."""
@@ -44,7 +51,10 @@ def connect(path: str | Path, create: bool = False) -> Iterator[sqlite3.Connecti
     try:
         # Never read-only: only a writer can roll back what a killed download left behind.
         with closing(sqlite3.connect(path, timeout=30)) as db:
-            if not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            db.text_factory = lambda text: text.decode(
+                errors="replace"
+            )  # a damaged cell must not stop a query
+            if _is_empty(db, path):
                 if not create:
                     raise InputError(f"{path}: the campaign holds no records")
                 db.executescript(_SCHEMA)
@@ -55,8 +65,15 @@ def connect(path: str | Path, create: bool = False) -> Iterator[sqlite3.Connecti
         if code == sqlite3.SQLITE_NOTADB:
             raise InputError(f"{path}: this is not a campaign file") from None
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
-            raise InputError(f"{path}: the campaign file is damaged ({error})") from None
+            raise DamagedCampaignError(path, error) from None
         raise OSError(f"{path}: {error}; the records that it already held are safe") from None
+
+
+def _is_empty(db: sqlite3.Connection, path: Path) -> bool:
+    try:
+        return not db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+    except UnicodeDecodeError:  # SQLite's message quotes the damaged text
+        raise DamagedCampaignError(path, "malformed database schema") from None
 
 
 def _check_version(db: sqlite3.Connection, path: Path) -> None:
@@ -70,8 +87,24 @@ def _check_version(db: sqlite3.Connection, path: Path) -> None:
         )
 
 
-def _has_owner(db: sqlite3.Connection, path: str | Path, identity: str, log: int) -> bool:
+def check_structure(db: sqlite3.Connection, path: str | Path) -> None:
+    """Of the tables' definitions, every page and every index. It reads the whole file."""
+    definitions = "SELECT type, name, tbl_name, sql FROM sqlite_master"
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript(_SCHEMA)
+        if not set(model.execute(definitions)) <= set(db.execute(definitions)):
+            raise DamagedCampaignError(path, "its tables are not those of a campaign")
+    if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise DamagedCampaignError(path, verdict.splitlines()[-1])
+    if db.execute("SELECT 1 FROM boots WHERE typeof(started_us) != 'integer'").fetchone():
+        raise DamagedCampaignError(path, "a time at which the meter started is not a number")
+
+
+def check_owner(db: sqlite3.Connection, path: str | Path, identity: str, log: int) -> bool:
+    """Refuses a file that belongs to another meter or log. False if it belongs to none yet."""
     owner = db.execute("SELECT identity, log FROM meter").fetchone()
+    if not owner and db.execute("SELECT 1 FROM records").fetchone():
+        raise DamagedCampaignError(path, "it does not say whose records it holds")
     if owner and owner[0] != identity:
         raise InputError(
             f"{path}: it holds the records of meter {owner[0]}, and this is meter {identity}: "
@@ -85,27 +118,19 @@ def _has_owner(db: sqlite3.Connection, path: str | Path, identity: str, log: int
     return owner is not None
 
 
-def count_held(db: sqlite3.Connection, path: str | Path, identity: str, log: int, numbers: range) -> int:
-    """How many of these records of this meter's log the campaign has."""
-    _has_owner(db, path, identity, log)
-    query = "SELECT count(*) FROM records WHERE number >= ? AND number < ?"
-    return int(db.execute(query, (numbers.start, numbers.stop)).fetchone()[0])
-
-
 class Campaign:
     """The records of one log of one meter. Each change is one transaction."""
 
     def __init__(self, db: sqlite3.Connection, path: str | Path, identity: str, log: int) -> None:
         """Refuses a file that belongs to another meter or log."""
         self._db = db
-        if not _has_owner(db, path, identity, log):
+        if not check_owner(db, path, identity, log):
             with db:
                 db.execute("INSERT INTO meter VALUES (?, ?, 1)", (identity, log))
 
-    @property
-    def next_number(self) -> int:
-        """Every lower number has been downloaded, or was no longer on the meter."""
-        return int(self._db.execute("SELECT next_number FROM meter").fetchone()[0])
+    def resume_at(self, number: int) -> None:
+        with self._db:
+            self._db.execute("UPDATE meter SET next_number = ?", (number,))
 
     def count(self) -> int:
         return int(self._db.execute("SELECT count(*) FROM records").fetchone()[0])
@@ -114,12 +139,26 @@ class Campaign:
         return int(self._db.execute("SELECT count(DISTINCT settings) FROM records").fetchone()[0])
 
     def add(self, records: Iterable[bytes], next_number: int = 0) -> None:
-        """Checked records, and how far the log has been downloaded with them."""
+        """Checked records, and how far the log has been downloaded. Each replaces any of its number."""
         with self._db:
             self._db.executemany(
-                "INSERT OR IGNORE INTO records VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", map(_row, records)
+                "INSERT OR REPLACE INTO records VALUES "
+                "((SELECT id FROM records WHERE number = ?), ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                ((row[0], *row) for row in map(row_of, records)),
             )
             self._db.execute("UPDATE meter SET next_number = max(next_number, ?)", (next_number,))
+
+    def relabel(self, records: Mapping[int, bytes], copies: Iterable[int]) -> None:
+        """Write the rows of these ids afresh from their intact records, and remove the rows of `copies`."""
+        with self._db:
+            # All go first, because one may bear another's number.
+            self._db.executemany(
+                "DELETE FROM records WHERE id = ?", [(each,) for each in (*records, *copies)]
+            )
+            self._db.executemany(
+                "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                [(row_id, *row_of(data)) for row_id, data in records.items()],
+            )
 
     def note_start(self, boot: int, started_us: int) -> None:
         """When the meter started. The first note stays: the crystal has drifted least by then."""
@@ -134,7 +173,8 @@ class Campaign:
             )
 
 
-def _row(data: bytes) -> tuple[object, ...]:
+def row_of(data: bytes) -> tuple[object, ...]:
+    """The cells of a record's row, after its id."""
     head = record.header(data)
     known = head.time_source != record.TIME_UNKNOWN
     return (

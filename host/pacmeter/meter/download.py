@@ -1,47 +1,65 @@
 """Bring a meter's records into a campaign file."""
 
+import sqlite3
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pacfw import record
-from pacmeter.errors import MeterError
-from pacmeter.files.campaign_db import Campaign, connect
-from pacmeter.files.records import check_record
+from pacmeter.errors import InputError, MeterError
+from pacmeter.files.campaign_audit import CampaignAudit, audit_campaign
+from pacmeter.files.campaign_db import Campaign, DamagedCampaignError, connect
 from pacmeter.meter.line import NoAnswerError
 from pacmeter.meter.link import Link, MeterStatus
 from pacmeter.meter.status import clock_warnings
-from pacmeter.model.table import Row, Table
-from pacmeter.progress import Progress, silent
+from pacmeter.meter.stored_records import log_mismatch, read_log
+from pacmeter.model.notes import Note
+from pacmeter.progress import Progress
 
 _COMMIT_SECONDS = 0.5
 _COMMIT_RECORDS = 500
 
 
-def download(port: str, campaign: str | Path, *, follow: bool = False, progress: Progress = silent) -> Table:
-    """Add the records that the campaign file lacks. Stopped at any moment, it goes on where it was.
+@dataclass(frozen=True)
+class Download:
+    meter: str
+    downloaded: int
+    streamed: int
+    records: int  # in the campaign file
+    notes: list[str]
 
-    A meter that does not know the time is given it. With `follow`, the records of the short interval are
-    then received as they are made, through any loss of the connection, until KeyboardInterrupt.
-    """
-    with Link(port) as link:
-        status = link.status()
-        with connect(campaign, create=True) as db:
-            session = _Session(link, Campaign(db, campaign, status.meter, status.log), progress)
-            session.catch_up(status)
+
+def download_records(link: Link, path: str | Path, follow: bool, progress: Progress) -> Download:
+    status = link.status()
+    try:
+        with connect(path, create=True) as db:
+            session = _Session.begin(link, status, db, path, progress)
+            session.complete(status)
             if follow:
                 with suppress(KeyboardInterrupt):
                     session.follow()
             return session.result(status)
+    except DamagedCampaignError as error:
+        raise InputError(f"{error}: keep it, and download to a new campaign file") from None
+
+
+def _restored_meter(link: Link, sign: str) -> MeterError:
+    return MeterError(
+        f"{link.port}: {sign}, as if its files had been restored from a copy: download to a new campaign file"
+    )
 
 
 @dataclass
 class _Session:
     link: Link
     campaign: Campaign
+    audit: CampaignAudit  # of the file as the session found it
     progress: Progress
+    next_number: int = 1  # every lower number has been asked for, or was no longer on the meter
     downloaded: int = 0
+    fetched_again: set[int] = field(default_factory=set)
     streamed: int = 0
     missed: int = 0  # short records that were overwritten before they were sent
     gone: int = 0  # erased or overwritten since the last download
@@ -49,20 +67,35 @@ class _Session:
     notes: list[str] = field(default_factory=list)
     _noted: tuple[int, int] | None = None
 
+    @classmethod
+    def begin(
+        cls, link: Link, status: MeterStatus, db: sqlite3.Connection, path: str | Path, progress: Progress
+    ) -> "_Session":
+        audit = audit_campaign(db, path, status.meter, status.log, progress)
+        if sign := log_mismatch(link, status, db, audit):
+            raise _restored_meter(link, sign)
+        return cls(link, Campaign(db, path, status.meter, status.log), audit, progress)
+
+    def complete(self, status: MeterStatus) -> None:
+        """Mend the file, and fetch every record that it lacks, however long ago it was first downloaded."""
+        audit = self.audit
+        self._note_circumstances(status)
+        after_newest = max(audit.sound, default=0) + 1
+        if audit.next_number is None or audit.next_number > status.end:
+            audit.next_number = after_newest
+            self.campaign.resume_at(after_newest)
+            self.notes.append(Note("download position mended"))
+        if audit.next_number > 1:  # else it is a new file, or a part from `split`
+            self.next_number = max(audit.next_number, after_newest)
+        self.campaign.relabel(audit.mislabelled, audit.copies)
+        self._fetch(list(audit.lacking(status.numbers)), status)
+
     def catch_up(self, status: MeterStatus) -> None:
-        if self._noted != (status.boot, status.settings):
-            self._note_circumstances(status)
-            self._noted = status.boot, status.settings
-        number = self.campaign.next_number
-        if number > status.end:
-            raise MeterError(
-                f"{self.link.port}: the meter's log ends before the campaign does, as if its files had been "
-                "restored from a copy: download to a new campaign file"
-            )
-        if number > 1:
-            self.gone += max(0, status.first - number)
-        if number < status.end:
-            self._fetch(max(number, status.first), status)
+        self._note_circumstances(status)
+        if self.next_number > status.end:
+            raise _restored_meter(self.link, "the meter's log ends before the campaign does")
+        if self.next_number < status.end:
+            self._fetch([range(max(self.next_number, status.first), status.end)], status)
 
     def follow(self) -> None:
         serial = 0  # of the last short record
@@ -82,61 +115,63 @@ class _Session:
                 self.streamed += 1
             self.progress("following (Ctrl-C ends it)", self.streamed + self.downloaded, None)
 
-    def result(self, status: MeterStatus) -> Table:
-        counted = {
-            "records were erased or overwritten on the meter before they could be downloaded": self.gone,
-            "records were damaged in the meter's flash, or overwritten meanwhile": self.unreadable,
-            "short records passed while this computer was not listening": self.missed,
-            "records were not stored, because the meter's log was full or failed": status.dropped,
+    def result(self, status: MeterStatus) -> Download:
+        relabelled = [record.header(data).number for data in self.audit.mislabelled.values()]
+        replaced = self.fetched_again.union(filter(None, relabelled))
+        counts = {
+            "records fetched again": len(self.fetched_again),
+            "rows mended": sum(number not in self.fetched_again for number in relabelled),
+            "damaged records not replaced": sum(number not in replaced for number in self.audit.broken),
+            "records gone from the meter": self.gone,
+            "records unreadable on the meter": self.unreadable,
+            "short records missed": self.missed,
+            "records dropped by the log": status.dropped,
         }
-        notes = self.notes + [f"{count} {what}." for what, count in counted.items() if count]
+        notes = self.notes + [Note(code, count=count) for code, count in counts.items() if count]
         if (count := self.campaign.settings_in_use()) > 1:
-            notes.append(
-                f"The campaign holds records made under {count} different settings or calibrations. They are "
-                "never analysed together: commands use those that cover the most time."
-            )
+            notes.append(Note("campaign of several settings", count=count))
         if status.error:
-            notes.append(f"The meter is not measuring: {status.error}")
-        row: Row = {
-            "meter": status.meter,
-            "downloaded": self.downloaded,
-            "streamed": self.streamed,
-            "records": self.campaign.count(),
-        }
-        return Table([row], notes)
+            notes.append(Note("meter not measuring", error=status.error))
+        return Download(status.meter, self.downloaded, self.streamed, self.campaign.count(), notes)
 
     def _note_circumstances(self, status: MeterStatus) -> None:
         """Keep what dates and explains the records, before the clock is touched."""
+        if self._noted == (status.boot, status.settings):
+            return
         if status.time is None:
             started = status.host_time - status.seconds - status.micros / 1e6
             self.campaign.note_start(status.boot, round(started * 1e6))
             self.link.set_clock()
-            self.notes.append("The meter did not know the time, and now has this computer's.")
+            self.notes.append(Note("meter given the time"))
         else:
             self.campaign.note_start(status.boot, (int(status.time) - status.uptime) * 10**6)
             self.notes += clock_warnings(status)
         if not status.error:
             self.campaign.note_settings(status.settings, self.link.settings(), self.link.calibration())
+        self._noted = status.boot, status.settings
 
-    def _fetch(self, first: int, status: MeterStatus) -> None:
+    def _fetch(self, runs: Sequence[range], status: MeterStatus) -> None:
+        if 1 < self.next_number < status.first:
+            self.gone += status.first - self.next_number
+            self.next_number = status.first
         batch: list[bytes] = []
-        number = first
+        done, total = 0, sum(map(len, runs))
         committed = time.monotonic()
         try:
-            for data, following in self.link.stored_records(first, status.end):
+            for numbers, data in (each for run in runs for each in read_log(self.link, status, run)):
                 if data is None:
-                    self.unreadable += following - number
+                    self.unreadable += sum(not self.audit.was_downloaded(number) for number in numbers)
                 else:
-                    head = check_record(data, self.link.port)
-                    if (head.meter.hex(), head.number) == (status.meter, number):
-                        batch.append(data)
-                        self.downloaded += 1
-                    else:
-                        self.unreadable += 1  # a file that was copied from another board
-                number = following
-                self.progress("downloading", number - first, status.end - first)
+                    batch.append(data)
+                    self.downloaded += 1
+                    if self.audit.was_downloaded(numbers.start):
+                        self.fetched_again.add(numbers.start)
+                self.next_number = max(self.next_number, numbers.stop)
+                done += len(numbers)
+                self.progress("downloading", done, total)
                 if len(batch) >= _COMMIT_RECORDS or time.monotonic() - committed > _COMMIT_SECONDS:
-                    self.campaign.add(batch, number)
+                    self.campaign.add(batch, self.next_number)
                     batch, committed = [], time.monotonic()
+            self.next_number = status.end
         finally:
-            self.campaign.add(batch, number)
+            self.campaign.add(batch, self.next_number)

@@ -1,34 +1,59 @@
 """Erase a meter's records, but not by accident."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import connect, count_held
-from pacmeter.meter.link import Link
-from pacmeter.model.table import Table
+from pacmeter.files.campaign_audit import audit_campaign
+from pacmeter.files.campaign_db import DamagedCampaignError, connect
+from pacmeter.meter.link import Link, MeterStatus
+from pacmeter.meter.stored_records import log_mismatch, read_log
 
 
-def erase(
-    port: str, campaign: str | Path | None = None, *, confirm: Callable[[str], bool] | None = None
-) -> Table:
-    """Erase the records that the meter holds now. Its settings and calibration stay.
+@dataclass(frozen=True)
+class Erasure:
+    meter: str
+    records: int
 
-    Unless `campaign` has all of them, `confirm` is called with a warning and must return True.
-    """
-    with Link(port) as link:
-        status = link.status()
-        count = at_risk = status.end - status.first
-        if campaign is not None:
-            with connect(campaign) as db:
-                at_risk -= count_held(db, campaign, status.meter, status.log, range(status.first, status.end))
-        warning = (
-            f"{at_risk} of the meter's {count} records are not yet downloaded to {campaign}"
-            if campaign
-            else f"the meter's {count} records may not have been downloaded: no campaign file was named"
+
+def erase_records(link: Link, campaign: str | Path | None, confirm: Callable[[str], bool] | None) -> Erasure:
+    status = link.status()
+    count = len(status.numbers)
+    warning: str | None = (
+        f"the meter's {count} records may not have been downloaded: no campaign file was named"
+    )
+    if campaign is not None:
+        try:
+            warning = _what_would_be_lost(link, status, campaign)
+        except DamagedCampaignError as error:
+            warning = (
+                f"the meter's {count} records may be the only good copy. {error}: "
+                "keep it, and download to a new campaign file"
+            )
+    if count:
+        if warning and not (confirm and confirm(warning)):
+            raise InputError(f"{link.port}: nothing was erased, because {warning}")
+        link.erase(status.end)
+    return Erasure(status.meter, count)
+
+
+def _what_would_be_lost(link: Link, status: MeterStatus, campaign: str | Path) -> str | None:
+    with connect(campaign) as db:
+        audit = audit_campaign(db, campaign, status.meter, status.log)
+        if sign := log_mismatch(link, status, db, audit):
+            return f"{sign}, as if its files had been restored from a copy: download to a new campaign file"
+    runs = list(audit.lacking(status.numbers))
+    if not runs:
+        return None
+    lacking, of_all = sum(map(len, runs)), f"of the meter's {len(status.numbers)} records"
+    if not any(data for run in runs for _, data in read_log(link, status, run)):
+        return (
+            f"{lacking} {of_all} cannot be read from its flash, so no download can fetch them. {campaign} "
+            "holds all the others: --force gives these up"
         )
-        if at_risk and not (confirm and confirm(warning)):
-            raise InputError(f"{port}: nothing was erased, because {warning}")
-        if count:
-            link.erase(status.end)
-    return Table([{"meter": status.meter, "erased": count}])
+    damaged = sum(audit.was_downloaded(number) for run in runs for number in run)
+    if not damaged:
+        return f"{lacking} {of_all} are not yet downloaded to {campaign}"
+    others = f", and {lacking - damaged} are not yet downloaded" if lacking > damaged else ""
+    return f"{damaged} {of_all} are damaged or missing in {campaign}{others}: run `pacmeter download` again"

@@ -3,6 +3,7 @@
 import hashlib
 import time
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from serial.tools.list_ports import comports
@@ -11,10 +12,10 @@ from pacfw import protocol
 from pacmeter.errors import InputError, MeterError
 from pacmeter.meter.firmware_files import MAIN, firmware_files
 from pacmeter.meter.line import SerialLine
-from pacmeter.meter.link import Link
+from pacmeter.meter.link import Link, MeterStatus
 from pacmeter.meter.repl import FOLDER, Interpreter, Repl
-from pacmeter.model.table import Row, Table
-from pacmeter.progress import Progress, silent
+from pacmeter.model.notes import Note
+from pacmeter.progress import Progress
 
 _MICROPYTHON_ON_A_PICO = (0x2E8A, 0x0005)  # USB vendor and product
 _OLDEST = (1, 28)
@@ -22,12 +23,16 @@ _PACKAGE = "pacfw"
 _FORMER_MAIN = "main_before_pacmeter.py"
 
 
-def flash(port: str | None = None, *, progress: Progress = silent) -> Table:
-    """Copy the firmware to the board, start it and set its clock. Records, settings and calibration stay.
+@dataclass(frozen=True)
+class Installation:
+    interpreter: Interpreter
+    status: MeterStatus  # once it runs
+    copied: int  # files
+    removed: int
+    notes: list[str]
 
-    Without a `port`, the one MicroPython board on USB is taken. If this is interrupted, run it again.
-    """
-    port = port or _find_port()
+
+def install_firmware(port: str, progress: Progress) -> Installation:
     files = firmware_files()
     timeout = _stop_meter(port)
     with closing(Repl(port, timeout)) as board:
@@ -43,20 +48,11 @@ def flash(port: str | None = None, *, progress: Progress = silent) -> Table:
         if status.time is None:
             link.set_clock()
     if status.error:
-        notes.append(f"The meter is not measuring: {status.error}")
-    row: Row = {
-        "port": port,
-        "board": interpreter.machine,
-        "micropython": _dotted(interpreter.version),
-        "meter": status.meter,
-        "copied": copied,
-        "removed": removed,
-        "records": status.end - status.first,
-    }
-    return Table([row], notes)
+        notes.append(Note("meter not measuring", error=status.error))
+    return Installation(interpreter, status, copied, removed, notes)
 
 
-def _find_port() -> str:
+def find_port() -> str:
     ports = [port for port in comports() if port.vid]
     boards = sorted(port.device for port in ports if (port.vid, port.pid) == _MICROPYTHON_ON_A_PICO)
     if len(boards) > 1:
@@ -91,19 +87,19 @@ def _complaint(interpreter: Interpreter, files: dict[str, bytes]) -> str | None:
         return f"this is a {interpreter.machine}, and the firmware runs only on the RP2040"
     if interpreter.version < _OLDEST:
         return (
-            f"the board has MicroPython {_dotted(interpreter.version)}, and the firmware needs "
-            f"{_dotted(_OLDEST)} or later: install it from micropython.org/download"
+            f"the board has MicroPython {dotted(interpreter.version)}, and the firmware needs "
+            f"{dotted(_OLDEST)} or later: install it from micropython.org/download"
         )
     for header in (data[:3] for data in files.values() if data.startswith(b"M") and data[2] >> 2):
         if interpreter.mpy != header[1] | header[2] << 8:  # the format's version, and the instruction set
             return (
-                f"MicroPython {_dotted(interpreter.version)} cannot load what this pacmeter compiles: "
-                f"upgrade pacmeter, or install MicroPython {_dotted(_OLDEST)}"
+                f"MicroPython {dotted(interpreter.version)} cannot load what this pacmeter compiles: "
+                f"upgrade pacmeter, or install MicroPython {dotted(_OLDEST)}"
             )
     return None
 
 
-def _dotted(version: tuple[int, ...]) -> str:
+def dotted(version: tuple[int, ...]) -> str:
     return ".".join(map(str, version))
 
 
@@ -115,7 +111,7 @@ def _set_other_program_aside(board: Repl) -> list[str]:
     while kept in names:
         kept = "_" + kept
     board.rename(MAIN, kept)
-    return [f"The board had another program in {MAIN}. It is kept as {kept}."]
+    return [Note("other program kept", file=MAIN, kept=kept)]
 
 
 def _synchronise(board: Repl, files: dict[str, bytes], progress: Progress) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from pacfw import defaults, record, store
 from pacfw.ports import ChannelSettings, Settings
 from pacmeter.errors import InputError
 from pacmeter.model.channels import Channel
+from pacmeter.model.notes import Note
 
 Wiring = Literal["one-phase", "three-phase", "two-feeders", "filter"]
 Converter = Literal["ad7606", "rp2040"]
@@ -77,14 +78,17 @@ def check_settings(settings: Settings) -> None:
 def cautions(settings: Settings) -> list[str]:
     """Of settings that are allowed, and often a mistake."""
     fitted = INPUTS[settings["converter"]]
-    notes = [
-        f"{c['name']} is on input {c['input']}, which the standard build fits for a "
-        f"{'voltage' if fitted[c['input']] == 'V' else 'current'}."
+    notes: list[str] = [
+        Note(
+            "input fitted for a voltage" if fitted[c["input"]] == "V" else "input fitted for a current",
+            channel=c["name"],
+            input=c["input"],
+        )
         for c in settings["channels"]
         if c["name"][0] != fitted[c["input"]]
     ]
     if settings["orders"] < HIGHEST_ORDER:
-        notes.append(f"Orders above {settings['orders']} are not kept, so THD leaves them out.")
+        notes.append(Note("high orders not kept", highest=settings["orders"]))
     return notes
 
 

@@ -9,23 +9,8 @@ from contextlib import contextmanager
 
 import serial
 
-from pacmeter.errors import MeterError
-from pacmeter.meter.line import open_port
-
 _LEAVE = frozenset(b"\x18\x1d")  # Ctrl-X, and Ctrl-] as in other terminal programs
 _QUIET_SECONDS = 0.7  # longer than the meter stalls, and shorter than the pause between `live` tables
-
-
-def console(port: str) -> None:
-    """Until Ctrl-X. If standard input is not a terminal, type its lines, print the answers and return."""
-    with open_port(port) as line:
-        try:
-            if sys.stdin.isatty():
-                _converse(line)
-            else:
-                _dictate(line)
-        except serial.SerialException:
-            raise MeterError(f"{port}: the connection to the meter was lost") from None
 
 
 def _printer(line: serial.Serial) -> Callable[[], bool]:
@@ -39,7 +24,7 @@ def _printer(line: serial.Serial) -> Callable[[], bool]:
     return print_some
 
 
-def _converse(line: serial.Serial) -> None:
+def converse(line: serial.Serial) -> None:
     print("Type help for the commands. Ctrl-X leaves.", file=sys.stderr)
     print_some = _printer(line)
     line.write(b"\r")
@@ -50,7 +35,7 @@ def _converse(line: serial.Serial) -> None:
     print()
 
 
-def _dictate(line: serial.Serial) -> None:
+def dictate(line: serial.Serial) -> None:
     print_some = _printer(line)
     for command in sys.stdin:
         line.write(command.strip().encode() + b"\r")

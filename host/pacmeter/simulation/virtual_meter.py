@@ -15,9 +15,8 @@ from pacfw import store
 from pacmeter.errors import InputError
 from pacmeter.model.local_time import unix_seconds
 from pacmeter.progress import Progress, silent
-from pacmeter.simulation import circuit
 from pacmeter.simulation.tcp_port import TcpPort
-from pacmeter.simulation.virtual_board import AD7606_NOISE_COUNTS, WINDOW, Bench, VirtualBoard
+from pacmeter.simulation.virtual_board import WINDOW, Bench, VirtualBoard
 
 _LONGEST_PREFILL_S = 7 * 86400
 _FILE_SYSTEM_BYTES = 1 << 30  # holds that much of 3 s records
@@ -34,19 +33,6 @@ class VirtualMeter:
         """Until KeyboardInterrupt, or until the firmware fails."""
         while not self._running.done():
             time.sleep(0.2)  # Windows cannot interrupt a wait on a lock
-
-
-@contextmanager
-def simulate(
-    listen: str = "127.0.0.1:0", *, prefill: float = 0, progress: Progress = silent
-) -> Iterator[VirtualMeter]:
-    """A meter on the built-in circuit that already holds `prefill` seconds of 3 s records.
-
-    It measures and serves until the `with` block ends. Port 0 takes any free port.
-    """
-    bench = Bench(circuit.meter_settings(), circuit.signal(), noise_counts=AD7606_NOISE_COUNTS)
-    with serve(bench, listen, prefill, progress) as meter:
-        yield meter
 
 
 @contextmanager

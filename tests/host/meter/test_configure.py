@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pacfw import store
-from pacmeter.meter.configure import configure
+from pacmeter.api.configure import configure
 from tests.meter_rig import served, small_settings
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from pacfw import protocol, record
+from pacmeter.api.download import download
 from pacmeter.errors import InputError, MeterError
 from pacmeter.files.campaign import read_campaign
-from pacmeter.meter.download import download
 from pacmeter.meter.link import Link
 from tests.meter_rig import prefill, served
 

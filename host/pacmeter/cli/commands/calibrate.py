@@ -52,7 +52,7 @@ def run(
       pacmeter calibrate COM3 --format csv > bench.csv
       pacmeter calibrate COM3 --table clamps.csv --add
     """
-    from pacmeter.meter.calibration.calibrate import calibrate
+    from pacmeter.api.calibrate import calibrate
 
     if add and replace:
         raise InputError("give --add or --replace, not both")

@@ -59,7 +59,7 @@ def run(
     Example:
       pacmeter configure COM3 --wiring three-phase --ratio V=13800/115 --ratio I=600/5 --nominal-v 7967
     """
-    from pacmeter.meter.configure import configure
+    from pacmeter.api.configure import configure
 
     inputs = _pairs("--channel", channel)
     if not all(number.is_integer() for number in inputs.values()):

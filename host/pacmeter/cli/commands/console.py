@@ -10,6 +10,6 @@ def run(port: Port) -> None:
     Example:
       pacmeter console COM3
     """
-    from pacmeter.meter.terminal import console
+    from pacmeter.api.console import console
 
     console(port)

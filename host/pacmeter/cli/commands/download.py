@@ -18,12 +18,13 @@ def run(
     """Bring a meter's new records into a campaign file.
 
     Nothing is erased from the meter. If it is stopped, the same command goes on where it was.
+    Records that are damaged in the file are fetched again.
 
     \b
     Example:
       pacmeter download COM3 site.db
     """
-    from pacmeter.meter.download import download
+    from pacmeter.api.download import download
 
     with progress_bars() as progress:
         table = download(port, campaign, follow=follow, progress=progress)

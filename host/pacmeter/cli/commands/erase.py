@@ -18,13 +18,13 @@ def run(
 ) -> None:
     """Erase a meter's records. Its settings and calibration stay.
 
-    Unless CAMPAIGN holds every one of them, it warns and asks first.
+    Unless CAMPAIGN holds an intact copy of every one, it warns and asks first.
 
     \b
     Example:
       pacmeter erase COM3 site.db
     """
-    from pacmeter.meter.erase import erase
+    from pacmeter.api.download import erase
 
     def confirm(warning: str) -> bool:
         if force:

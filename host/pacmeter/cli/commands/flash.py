@@ -23,7 +23,7 @@ def run(
     Example:
       pacmeter flash
     """
-    from pacmeter.meter.flash import flash
+    from pacmeter.api.flash import flash
 
     with progress_bars() as progress:
         table = flash(port, progress=progress)

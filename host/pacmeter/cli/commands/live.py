@@ -22,8 +22,8 @@ def run(
     from rich.console import Console
     from rich.live import Live
 
+    from pacmeter.api.live import live
     from pacmeter.cli.live_view import screen
-    from pacmeter.meter.live import live
 
     console = Console()
     with suppress(KeyboardInterrupt), Live(console=console, auto_refresh=False) as display:

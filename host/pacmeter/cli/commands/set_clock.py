@@ -11,6 +11,6 @@ def run(port: Port, format: Format = "table") -> None:
     Example:
       pacmeter set-clock COM3
     """
-    from pacmeter.meter.status import set_clock
+    from pacmeter.api.status import set_clock
 
     show(set_clock(port), format)

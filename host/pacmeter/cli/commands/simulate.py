@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pacmeter.cli.output import progress_bars, show_notes
+from pacmeter.model.notes import Note
 
 
 def run(
@@ -29,9 +30,9 @@ def run(
       pacmeter download socket://127.0.0.1:7000 bus.db
       pacmeter attribute bus.db --impedances bus/impedances.csv
     """
+    from pacmeter.api.simulate import simulate
     from pacmeter.simulation.circuit import write_truth
     from pacmeter.simulation.virtual_board import interpreter
-    from pacmeter.simulation.virtual_meter import simulate
 
     if truth:
         write_truth(truth)
@@ -40,5 +41,5 @@ def run(
         with progress_bars() as progress:
             meter = stack.enter_context(simulate(listen, prefill=prefill, progress=progress))
         print(meter.port, flush=True)
-        show_notes([f"The firmware is running under {interpreter()}. Ctrl-C stops it."])
+        show_notes([Note("virtual meter running", interpreter=interpreter())])
         meter.wait()

@@ -17,6 +17,6 @@ def run(
     Example, which writes site-1.db, site-2.db and so on:
       pacmeter split site.db
     """
-    from pacmeter.files.campaign_split import split_campaign
+    from pacmeter.api.split import split_campaign
 
     show(split_campaign(campaign), format)

@@ -10,7 +10,7 @@ def run(port: Port, format: Format = "table") -> None:
     Example:
       pacmeter status COM3
     """
-    from pacmeter.meter.status import meter_status
+    from pacmeter.api.status import meter_status
 
     table = meter_status(port)
     if format == "table":

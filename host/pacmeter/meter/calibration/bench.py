@@ -16,6 +16,7 @@ from pacmeter.files.records import decode_records
 from pacmeter.meter.calibration.stored import LEFT, ORDERS, SCALED, Change, find_channel
 from pacmeter.meter.link import Link
 from pacmeter.model.arrays import Bools, Complexes
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.progress import Progress
 
@@ -79,17 +80,19 @@ class BenchCalibration:
         hertz = self._check_frequency(phasors)
         levels = {name: self._level(phasors, name) for name in self._readings}
         changes = {}
-        notes = [f"Measured for {_WINDOWS // 5} s at {hertz:.2f} Hz."]
+        notes: list[str] = [Note("calibration measured", seconds=_WINDOWS // 5, hz=hertz)]
         for channel in self._common[1:]:
             changes[channel["name"]] = self._match(phasors, channel, levels, notes)
         for name, level in levels.items():
             changes.setdefault(name, _scaled(self._channel(name), level))
-            notes.append(f"{name} read {100 * np.expm1(-level):+.2f} % against the reading.")
+            notes.append(
+                Note("channel against the reading", channel=name, error_pct=float(100 * np.expm1(-level)))
+            )
         if self._common:
             first = self._common[0]
             if any(other["name"] in levels for other in self._alike(first)):
                 changes[first["name"]] = _scaled(first, self._shared_level(phasors, first, levels))
-            notes.append(f"The others now follow {first['name']}, and so share any error that it has.")
+            notes.append(Note("channels follow the reference", channel=first["name"]))
         return sorted(changes.values(), key=lambda change: change.input), notes
 
     def _match(
@@ -103,11 +106,9 @@ class BenchCalibration:
         change = Change.through(
             channel["input"], phasors.orders[usable], shape[usable], "measured", _WIDEST_GAP
         )
-        notes.append(
-            f"{channel['name']} was corrected by up to "
-            f"{100 * abs(np.expm1(level + shape[usable].real)).max():.2f} % and "
-            f"{np.degrees(abs(shape[usable].imag)).max():.2f}°."
-        )
+        gain_pct = float(100 * abs(np.expm1(level + shape[usable].real)).max())
+        degrees = float(np.degrees(abs(shape[usable].imag)).max())
+        notes.append(Note("channel corrected", channel=channel["name"], gain_pct=gain_pct, degrees=degrees))
         sources = tuple(SCALED if source == LEFT else source for source in change.sources)
         return replace(change, logarithms=change.logarithms + level, sources=sources)
 

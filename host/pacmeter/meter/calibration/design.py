@@ -3,8 +3,9 @@
 import numpy as np
 
 from pacfw.ports import Settings
-from pacmeter.meter.calibration.stored import ORDERS, Change, input_count, named
+from pacmeter.meter.calibration.stored import ORDERS, Change, input_count, input_names
 from pacmeter.model.arrays import Complexes, Floats
+from pacmeter.model.notes import Note
 
 _FEEDBACK_SECONDS = 2.2e3 * 15e-9
 _SALLEN_KEY = (  # two resistors, the capacitor to the output, and the one to ground
@@ -51,15 +52,10 @@ def calibration_warnings(calibration: Complexes, settings: Settings) -> list[str
         left = np.exp(calibration[input]) * response(settings["converter"], ORDERS.astype(float) * hertz)
         return float(np.mean(abs(np.angle(left))))
 
-    notes = []
+    notes: list[str] = []
     if bare := [input for input in inputs if not calibration[input].any()]:
-        notes.append(
-            f"There is no calibration for {named(settings, bare)}: the input filter turns the angles of high "
-            "orders, and the inputs differ. See `pacmeter calibrate --help`."
-        )
+        notes.append(Note("inputs uncalibrated", inputs=input_names(settings, bare)))
     if stale := [input for input in inputs if misfit(input, other) < misfit(input, nominal) / 3]:
-        notes.append(
-            f"The calibration of {named(settings, stale)} fits {other} Hz, but the meter is set to "
-            f"{nominal} Hz: calibrate again, from `pacmeter calibrate PORT --design --replace`."
-        )
+        names = input_names(settings, stale)
+        notes.append(Note("calibration fits another frequency", inputs=names, hz=other, nominal_hz=nominal))
     return notes

@@ -15,6 +15,7 @@ from pacmeter.errors import InputError, MeterError
 from pacmeter.meter.settings import INPUTS
 from pacmeter.model.arrays import Complexes, Ints
 from pacmeter.model.channels import Channel
+from pacmeter.model.notes import Note
 
 ORDERS = np.arange(1, 51)
 LEFT = "left"
@@ -82,5 +83,5 @@ def input_name(settings: Settings, input: int) -> str | None:
     return next((channel["name"] for channel in settings["channels"] if channel["input"] == input), None)
 
 
-def named(settings: Settings, inputs: Iterable[int]) -> str:
-    return ", ".join(input_name(settings, input) or f"input {input}" for input in inputs)
+def input_names(settings: Settings, inputs: Iterable[int]) -> tuple[str, ...]:
+    return tuple(input_name(settings, input) or Note("unused input", input=input) for input in inputs)

@@ -1,0 +1,53 @@
+"""A virtual meter on the built-in circuit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pacmeter.progress import Progress, silent
+from pacmeter.simulation import circuit
+from pacmeter.simulation.virtual_board import AD7606_NOISE_COUNTS, Bench
+from pacmeter.simulation.virtual_meter import VirtualMeter, serve
+
+
+@contextmanager
+def simulate(
+    listen: str = "127.0.0.1:0", *, prefill: float = 0, progress: Progress = silent
+) -> Iterator[VirtualMeter]:
+    """Run the real firmware on a simulated 13.8 kV bus with a supply, two customers and a filter.
+
+    It measures and serves until the `with` block ends.
+
+    Parameters
+    ----------
+    listen
+        HOST:PORT. Port 0 takes any free port.
+    prefill
+        The seconds of 3 s records that it holds from the start, up to a week.
+    progress
+        Called with the task, the count done, and the total or None.
+
+    Returns
+    -------
+    A context manager that gives the meter. Its `port` is for `download` and the like, and its `wait()` lasts
+    until KeyboardInterrupt.
+
+    Raises
+    ------
+    InputError
+        The address cannot be listened on, or `prefill` is out of range.
+    MeterError
+        The firmware stopped.
+
+    References
+    ----------
+    docs/meter.md.
+
+    Examples
+    --------
+    >>> with pacmeter.simulate(prefill=3) as meter:
+    ...     print(meter.port)
+    socket://127.0.0.1:...
+    """
+    bench = Bench(circuit.meter_settings(), circuit.signal(), noise_counts=AD7606_NOISE_COUNTS)
+    with serve(bench, listen, prefill, progress) as meter:
+        yield meter
