@@ -4,6 +4,10 @@ from pathlib import Path
 
 from pacmeter.api.download import download
 from pacmeter.api.simulate import simulate
+from pacmeter.errors import InputError
+from pacmeter.files.campaign_db import connect
+from pacmeter.files.output import Output
+from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
@@ -22,14 +26,14 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     Writes the campaign and its report into the folder `out`, and `report.html` on a week at a wind complex.
     """
     folder = Path(out)
-    circuit.write_truth(folder)
+    backups = circuit.write_truth(folder)
     campaign, impedances = folder / "demo-bus.db", folder / "impedances.csv"
-    campaign.unlink(missing_ok=True)
-    with simulate(prefill=_MEASURED_S, progress=progress) as meter:
-        download(meter.port, campaign, progress=progress)
+    output = Output(campaign, is_earlier=_is_simulated, replaces_campaign=True)
+    with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:
+        download(meter.port, draft, progress=progress)
     shares = attribute(campaign, impedances, interval="3s")
     bus_report, wind_report = folder / "bus-report.html", folder / "report.html"
-    write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
+    bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
     answer = write_report(
         wind.wind_week().phasors,
         wind_report,
@@ -41,6 +45,8 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
         read=ReadOptions(timezone=wind.TIMEZONE),
         progress=progress,
     )
+    backups += output.notes
+    backups += [n for n in (*bus.notes, *answer.notes) if isinstance(n, Note) and n.code == "kept as backup"]
     rows = _beside_the_truth(shares)
     worst = max(abs(float(row["error_points"] or 0)) for row in rows)
     return Table(
@@ -50,27 +56,37 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
             f"harmonic voltage are within {worst:.2f} point of the true ones. See {bus_report}",
             f"A week at a wind complex, simulated as phasors, with estimated impedances: {wind_report}",
             *(f"{row['topic']}: {row['text']}" for row in answer.rows[:2]),
+            *backups,
         ],
     )
+
+
+def _is_simulated(old: Path, new: Path) -> bool:
+    """Whether the old campaign is the virtual meter's too."""
+
+    def meter(path: Path) -> list[object]:
+        with connect(path) as db:
+            return db.execute("SELECT identity FROM meter").fetchall()
+
+    try:
+        return meter(old) == meter(new)
+    except InputError:
+        return False
 
 
 def _beside_the_truth(shares: Table) -> list[Row]:
     measured = {(row["order"], row["party"]): row for row in shares}
     rows: list[Row] = []
     for true in circuit.true_shares():
-        found = measured[true["order"], true["party"]]
-        share, true_share, signed, true_signed = (
-            float(str(row[key])) for key in ("share_pct", "signed_pct") for row in (found, true)
-        )
+        found = measured[true.order, true.party]
+        share, signed = (float(str(found[key])) for key in ("share_pct", "signed_pct"))
         figures = {
             "share_pct": share,
-            "true_share_pct": true_share,
-            "error_points": share - true_share,
+            "true_share_pct": true.share_pct,
+            "error_points": share - true.share_pct,
             "signed_pct": signed,
-            "true_signed_pct": true_signed,
+            "true_signed_pct": true.signed_pct,
         }
-        rows.append(
-            {"order": true["order"], "party": true["party"]}
-            | {key: round(value, 2) + 0.0 for key, value in figures.items()}  # adding 0 removes a -0
-        )
+        rounded: Row = {key: round(value, 2) + 0.0 for key, value in figures.items()}  # adding 0 removes a -0
+        rows.append({"order": true.order, "party": true.party, **rounded})
     return rows

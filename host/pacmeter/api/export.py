@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import is_campaign
 from pacmeter.files.inputs import Input, input_name, iter_phasors
-from pacmeter.files.phasor_writer import TableFormat, write_phasors
+from pacmeter.files.output import Output
+from pacmeter.files.phasor_writer import write_phasors
+from pacmeter.files.table_writer import TableFormat
 from pacmeter.model.intervals import Interval
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
@@ -26,8 +29,8 @@ def export(
     progress: Progress = silent,
 ) -> list[str]:
     """Write a campaign, a table or phasors to a .csv, .json or .parquet file. Returns the notes."""
-    sources = [] if isinstance(source, Phasors) else [Path(source)]
-    return write_phasors(export_chunks(source, interval, read, progress), Path(out), format, sources)
+    output = Output(out, [source] if isinstance(source, str | PathLike) else [])
+    return write_phasors(export_chunks(source, interval, read, progress), output, format)
 
 
 def export_chunks(
@@ -35,7 +38,7 @@ def export_chunks(
 ) -> Iterator[Phasors]:
     """A meter's records get the same columns all through, though GPS may come and go."""
     chunks = iter_phasors(source, read, interval, progress)
-    from_meter = not isinstance(source, Phasors) and is_campaign(source)
+    from_meter = isinstance(source, str | PathLike) and is_campaign(source)
     chunk = None
     for chunk in filter(len, chunks):
         if from_meter and chunk.utc_second is None:

@@ -1,12 +1,10 @@
-"""The options and the output of the commands that write a phasor table."""
+"""The output of the commands that write a phasor table."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
-
-import typer
+from typing import TYPE_CHECKING
 
 from pacmeter.cli.output import progress_bars, show_notes
 from pacmeter.progress import Progress
@@ -14,20 +12,17 @@ from pacmeter.progress import Progress
 if TYPE_CHECKING:
     from pacmeter.model.phasors import Phasors
 
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Write a .csv, .json or .parquet file instead of printing."),
-]
-PhasorFormat = Annotated[
-    Literal["table", "csv", "json", "parquet"] | None,
-    typer.Option("--format", help="[default: table, or what the ending of --out says]"),
-]
-
 
 def show_phasors(
-    make: Callable[[Progress], Iterable["Phasors"]], source: Path, out: Path | None, format: str | None
+    make: Callable[[Progress], Iterable["Phasors"]],
+    inputs: Iterable[Path | None],
+    out: Path | None,
+    format: str | None,
 ) -> None:
+    from pacmeter.files.output import Output
     from pacmeter.files.phasor_writer import write_phasors
+
+    output = None if out is None else Output(out, filter(None, inputs))
 
     def chunks(bars: ExitStack) -> Iterator["Phasors"]:
         for chunk in make(bars.enter_context(progress_bars())):
@@ -36,5 +31,5 @@ def show_phasors(
             yield chunk
 
     with ExitStack() as bars:
-        notes = write_phasors(chunks(bars), out, format, [source])
+        notes = write_phasors(chunks(bars), output, format)
     show_notes(notes)

@@ -5,12 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import radians, sqrt
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from pacfw.ports import ChannelSettings, Settings
-from pacmeter.files.rows import write_rows
+from pacmeter.files.output import Output
+from pacmeter.files.output_kinds import identical
+from pacmeter.files.table_writer import write_table
 from pacmeter.model.channels import SUPPLY
+from pacmeter.model.notes import Note
 from pacmeter.model.table import Row
 from pacmeter.simulation.signals import Signal, harmonics, wandering_mains
 from pacmeter.simulation.virtual_board import settings_for
@@ -69,21 +73,27 @@ def bus_voltage(order: int, only: str | None = None) -> complex:
     return total_drawn(0) / (total_drawn(0) - total_drawn(1))
 
 
-def true_shares() -> list[Row]:
+class TrueShare(NamedTuple):
+    order: int
+    party: str
+    share_pct: float
+    signed_pct: float
+
+
+def true_shares() -> list[TrueShare]:
     """Each party's part of the harmonic voltage, found by switching the others' sources off."""
-    rows: list[Row] = []
+    shares = []
     for order in ORDERS[1:]:
         signed = {name: 100 * (bus_voltage(order, name) / bus_voltage(order)).real for name in PARTIES}
         total = sum(map(abs, signed.values()))
-        rows += [
-            {"order": order, "party": name, "share_pct": 100 * abs(part) / total, "signed_pct": part + 0.0}
-            for name, part in signed.items()
+        shares += [
+            TrueShare(order, name, 100 * abs(part) / total, part + 0.0) for name, part in signed.items()
         ]
-    return rows
+    return shares
 
 
-def write_truth(folder: Path) -> None:
-    """Write `impedances.csv`, an impedance table, and `true-shares.csv`."""
+def write_truth(folder: Path) -> list[Note]:
+    """Write `impedances.csv`, an impedance table, and `true-shares.csv`. The notes name any backups."""
     folder.mkdir(parents=True, exist_ok=True)
     ohms: list[Row] = [
         {
@@ -96,9 +106,10 @@ def write_truth(folder: Path) -> None:
         for name, branch in PARTIES.items()
         for h in ORDERS[1:]
     ]
-    for name, rows in (("impedances.csv", ohms), ("true-shares.csv", true_shares())):
-        with (folder / name).open("w", encoding="utf-8", newline="") as file:
-            write_rows(rows, file, "csv")
+    outputs = [Output(folder / name, is_earlier=identical) for name in ("impedances.csv", "true-shares.csv")]
+    write_table(ohms, outputs[0])
+    write_table((share._asdict() for share in true_shares()), outputs[1])
+    return [note for output in outputs for note in output.notes]
 
 
 def signal() -> Signal:

@@ -13,6 +13,7 @@ NORTON = {
 def test_the_measured_shares_are_the_true_ones(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PACMETER_INTERPRETER", "cpython")  # what Windows users get
     (tmp_path / "demo-bus.db").write_bytes(b"from an earlier run")
+    (tmp_path / "impedances.csv").write_text("party,order,r_ohm,x_ohm,uncertainty_pct\nsupply,5,1,2,3\n")
     outcome = cli("demo", "--out", tmp_path, "--format", "json")
     rows = outcome.rows
     assert len(rows) == 5 * 4
@@ -24,6 +25,9 @@ def test_the_measured_shares_are_the_true_ones(cli, tmp_path, monkeypatch):
     assert seventh == pytest.approx(
         {party: 100 * (part / total).real for party, part in NORTON.items()}, abs=0.02
     )
+    assert (tmp_path / "demo-bus.db.bak").read_bytes() == b"from an earlier run"
+    assert (tmp_path / "impedances.csv.bak").read_text().endswith("supply,5,1,2,3\n")
+    assert "demo-bus.db.bak" in outcome.err and "impedances.csv.bak" in outcome.err
     assert "under cpython" in outcome.err
     assert "WF1" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "mill" in (tmp_path / "bus-report.html").read_text(encoding="utf-8")

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 import typer
 
 from pacmeter.cli.options import reads_files
-from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
+from pacmeter.cli.phasor_output import show_phasors
+from pacmeter.cli.table_output import Out, OutFormat
 from pacmeter.errors import InputError
 from pacmeter.model.intervals import Interval
 from pacmeter.model.read_options import ReadOptions
@@ -47,7 +48,7 @@ def run(
         typer.Option(help="10/12-cycle windows, or 100 ms Hann windows and a record each UTC second."),
     ] = "iec",
     out: Out = None,
-    format: PhasorFormat = None,
+    format: OutFormat = None,
 ) -> None:
     """Measure the harmonics in a recording, and write a phasor table.
 
@@ -64,7 +65,7 @@ def run(
             open_recording(recording, rate, chosen, start, read, progress),
             *(nominal, nominal_v, interval, engine, protocol, progress),
         ),
-        *(recording, out, format),
+        *([recording], out, format),
     )
 
 

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from pacmeter.cli.options import reads_files
-from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
+from pacmeter.cli.phasor_output import show_phasors
+from pacmeter.cli.table_output import Out, OutFormat
 from pacmeter.model.intervals import Interval
 from pacmeter.model.read_options import ReadOptions
 
@@ -17,7 +18,7 @@ def run(
         Interval | None, typer.Option(help="Records of this length; aggregated if none are stored.")
     ] = None,
     out: Out = None,
-    format: PhasorFormat = None,
+    format: OutFormat = None,
 ) -> None:
     """Write a campaign as a phasor table: CSV, JSON or Parquet.
 
@@ -27,4 +28,4 @@ def run(
     """
     from pacmeter.api.export import export_chunks
 
-    show_phasors(lambda progress: export_chunks(campaign, interval, read, progress), campaign, out, format)
+    show_phasors(lambda progress: export_chunks(campaign, interval, read, progress), [campaign], out, format)

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 import typer
 
 from pacmeter.cli import study_options as shared
-from pacmeter.cli.options import Format, reads_files
+from pacmeter.cli.options import reads_files
+from pacmeter.cli.table_output import Out, OutFormat, show_table
 from pacmeter.model.read_options import ReadOptions
 
 
@@ -17,7 +18,8 @@ def run(
     nominal: Annotated[Literal["50", "60"], typer.Option(help="The mains frequency.")] = "60",
     short_circuit_mva: Annotated[float | None, typer.Option(help="The supply's short-circuit power.")] = None,
     impedances: shared.ImpedanceTable = None,
-    format: Format = "table",
+    out: Out = None,
+    format: OutFormat = None,
 ) -> None:
     """Design a filter for the dominant-impedance method, and give the error to expect.
 
@@ -26,10 +28,9 @@ def run(
       pacmeter filter --kv 13.8 --order 4.9 --kvar 2000 --quality 65 --short-circuit-mva 80
     """
     from pacmeter.api.filter_design import design_filter
-    from pacmeter.cli.output import show
 
-    show(
-        design_filter(
+    show_table(
+        lambda: design_filter(
             kv,
             order,
             kvar,
@@ -39,5 +40,5 @@ def run(
             read=read,
             short_circuit_mva=short_circuit_mva,
         ),
-        format,
+        *([impedances], out, format),
     )

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 import typer
 
 from pacmeter.cli.options import reads_files
-from pacmeter.cli.phasor_output import Out, PhasorFormat, show_phasors
+from pacmeter.cli.phasor_output import show_phasors
+from pacmeter.cli.table_output import Out, OutFormat
 from pacmeter.model.read_options import ReadOptions
 
 
@@ -27,7 +28,7 @@ def run(
         typer.Option(help="What the angles are referred to. [default: va]"),
     ] = None,
     out: Out = None,
-    format: PhasorFormat = None,
+    format: OutFormat = None,
 ) -> None:
     """Turn another analyser's export into a phasor table, and say what was understood.
 
@@ -43,5 +44,5 @@ def run(
                 file, mapping=mapping, party=party, values=values, angles=angles, read=read, progress=progress
             )
         ],
-        *(file, out, format),
+        *([file, mapping], out, format),
     )

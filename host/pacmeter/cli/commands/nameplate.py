@@ -1,8 +1,10 @@
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from pacmeter.cli.options import Format, by_party
+from pacmeter.cli.options import by_party
+from pacmeter.cli.table_output import Out, OutFormat, show_table
 
 
 def _for_each(help: str) -> Any:
@@ -17,7 +19,8 @@ def run(
     load_kvar: Annotated[list[str] | None, _for_each("That load's reactive power, without the bank.")] = None,
     capacitor_kvar: Annotated[list[str] | None, _for_each("A capacitor bank, at the bus voltage.")] = None,
     tuning: Annotated[list[str] | None, _for_each("The order to which a reactor tunes that bank.")] = None,
-    format: Format = "table",
+    out: Out = None,
+    format: OutFormat = None,
 ) -> None:
     """Build an impedance table from nameplate data.
 
@@ -25,13 +28,13 @@ def run(
 
     \b
     Example:
-      pacmeter nameplate --kv 13.8 --short-circuit-mva 80 --load-kw 2000 --load-kvar 900 --format csv > z.csv
+      pacmeter nameplate --kv 13.8 --short-circuit-mva 80 --load-kw 2000 --load-kvar 900 --out z.csv
       pacmeter nameplate --kv 69 --short-circuit-mva 900 --load-kw tf3=8000 --capacitor-kvar tf4=3600
     """
     from pacmeter.api.nameplate import nameplate
-    from pacmeter.cli.output import show
 
-    table = nameplate(
+    make = partial(
+        nameplate,
         kv=kv,
         short_circuit_mva=short_circuit_mva,
         x_over_r=x_over_r,
@@ -40,4 +43,4 @@ def run(
         capacitor_kvar=by_party("capacitor-kvar", capacitor_kvar),
         tuning=by_party("tuning", tuning),
     )
-    show(table, format)
+    show_table(make, [], out, format)

@@ -35,7 +35,7 @@ def run(
     from pacmeter.simulation.virtual_board import interpreter
 
     if truth:
-        write_truth(truth)
+        show_notes(write_truth(truth))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         with progress_bars() as progress:

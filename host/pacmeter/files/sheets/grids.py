@@ -179,7 +179,7 @@ def _workbook(path: Path) -> Iterator[Any]:
                     f"{limits.WORKBOOK_BYTES / 1e6:,.0f} MB: save it as CSV"
                 )
             yield openpyxl.load_workbook(file, read_only=True, data_only=True)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(f"{path}: not an xlsx workbook that can be read ({error}): save it as CSV") from None

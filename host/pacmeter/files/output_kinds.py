@@ -1,0 +1,59 @@
+"""Whether a file is an earlier output of the same kind as a new one, and so may be replaced."""
+
+import filecmp
+import json
+import re
+from pathlib import Path
+
+_HEAD_BYTES = 1 << 16
+_REPORT_MARKS = (
+    """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:;""",
+    '@page { @bottom-left { content: "',
+)
+# People make tables with just these columns themselves, so such a header does not show who wrote the file.
+_USERS_COLUMNS = (
+    {"time", "channel", "order", "magnitude", "angle_deg", "flagged"}
+    | {"prevalence", "mean", "subgroup", "group", "interharmonic"},
+    {"party", "order", "r_ohm", "x_ohm", "magnitude", "angle_deg"}
+    | {"phase", "uncertainty_pct", "from", "to", "timezone"},
+)
+
+
+def identical(old: Path, new: Path) -> bool:
+    return filecmp.cmp(old, new, shallow=False)
+
+
+def same_kind(old: Path, new: Path) -> bool:
+    """Two reports, or two tables of one format with the same columns. In doubt, they are not."""
+    kind, columns = _kind(new)
+    if kind == "report":
+        return _kind(old)[0] == kind
+    if len(columns) < 2 or any(set(columns) <= usual for usual in _USERS_COLUMNS):
+        return identical(old, new)
+    return _kind(old) == (kind, columns)
+
+
+def _kind(path: Path) -> tuple[str, list[str]]:
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES).decode(errors="replace")
+    if head.startswith("PAR1"):
+        return "parquet", _parquet_columns(path)
+    if head.lstrip().startswith("<"):
+        return "report" if all(mark in head for mark in _REPORT_MARKS) else "markup", []
+    if opening := re.match(r"\[\s*(?=\{)", head):
+        try:
+            return "json", list(json.JSONDecoder().raw_decode(head, opening.end())[0])
+        except (ValueError, RecursionError):
+            return "json", []
+    heading = head.partition("\n")[0].strip()
+    return ("csv", heading.split(",")) if "," in heading else ("text", heading.split())
+
+
+def _parquet_columns(path: Path) -> list[str]:
+    try:
+        from pyarrow import parquet
+
+        with path.open("rb") as file:
+            return list(parquet.read_schema(file).names)
+    except (ImportError, ValueError, OSError):
+        return []
