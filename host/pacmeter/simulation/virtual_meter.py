@@ -13,10 +13,10 @@ import numpy as np
 
 from pacfw import store
 from pacmeter.errors import InputError
+from pacmeter.model.local_time import unix_seconds
 from pacmeter.progress import Progress, silent
-from pacmeter.simulation import circuit
 from pacmeter.simulation.tcp_port import TcpPort
-from pacmeter.simulation.virtual_board import AD7606_NOISE_COUNTS, WINDOW, Bench, VirtualBoard
+from pacmeter.simulation.virtual_board import WINDOW, Bench, VirtualBoard
 
 _LONGEST_PREFILL_S = 7 * 86400
 _FILE_SYSTEM_BYTES = 1 << 30  # holds that much of 3 s records
@@ -33,19 +33,6 @@ class VirtualMeter:
         """Until KeyboardInterrupt, or until the firmware fails."""
         while not self._running.done():
             time.sleep(0.2)  # Windows cannot interrupt a wait on a lock
-
-
-@contextmanager
-def simulate(
-    listen: str = "127.0.0.1:0", *, prefill: float = 0, progress: Progress = silent
-) -> Iterator[VirtualMeter]:
-    """A meter on the built-in circuit that already holds `prefill` seconds of 3 s records.
-
-    It measures and serves until the `with` block ends. Port 0 takes any free port.
-    """
-    bench = Bench(circuit.meter_settings(), circuit.signal(), noise_counts=AD7606_NOISE_COUNTS)
-    with serve(bench, listen, prefill, progress) as meter:
-        yield meter
 
 
 @contextmanager
@@ -72,7 +59,7 @@ def serve(
 
 def _run(board: VirtualBoard, port: TcpPort, start: np.datetime64, stop: threading.Event) -> None:
     """Samples come only while the firmware rests, so a slow computer falls behind instead of overrunning."""
-    began = float((start - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    began = float(unix_seconds(np.array(start)))
     outgoing = b""
     while not stop.is_set():
         behind = board.frames_until(time.time() - began) >= WINDOW

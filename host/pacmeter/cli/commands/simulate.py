@@ -30,9 +30,9 @@ def run(
       pacmeter download socket://127.0.0.1:7000 bus.db
       pacmeter attribute bus.db --impedances bus/impedances.csv
     """
+    from pacmeter.api.simulate import simulate
     from pacmeter.simulation.circuit import write_truth
     from pacmeter.simulation.virtual_board import interpreter
-    from pacmeter.simulation.virtual_meter import simulate
 
     if truth:
         show_notes(write_truth(truth))
