@@ -33,7 +33,10 @@ def test_flash_configure_and_download(converter, tmp_path):
         InternalAdc(chip, signal.counts, bare_pico.converter())
     chip.run(0.3)
 
-    assert rows(chip, "flash")[0]["copied"] == len(firmware_files())
+    (flashed,) = rows(chip, "flash")
+    assert flashed["copied"] == len(firmware_files())
+    released = ["port", "board", "micropython", "meter", "copied", "removed", "records"]
+    assert [column for column in flashed if column in released] == released
     channels = [f"--channel={name}={index}" for index, name in enumerate(names)]
     scales = ["--full-scale=V=200", "--full-scale=I=10", "--nominal=60", "--nominal-v=120"]
     rows(
