@@ -7,9 +7,9 @@ from pacfw.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
-    from pacfw.service import Job, Service
+    from pacfw.ports import Instrument, Job
 
 _LONGEST = const(40)
 _HELP = (
@@ -48,36 +48,40 @@ def _channel(data: bytearray, index: int) -> "tuple[float, bytearray]":
 
 
 class Console:
-    def __init__(self, service: "Service") -> None:
-        self._service = service
-        self._app = service.app
+    def __init__(self, app: "Instrument") -> None:
+        self._app = app
         self._line = ""
         self._last = 0
 
-    def type(self, keys: bytes) -> "Job":
+    def type(self, keys: bytes, job: "Job | None") -> "Generator[bytes, None, Job | None]":
+        """Yields the answer, and returns the long work to go on with: a key ends `job`, and `live` is one."""
         for key in keys:
             last, self._last = self._last, key
             if key == 10 and last == 13:
                 continue
-            self._service.job = None
+            job = None
             if key in (3, 10, 13):  # Ctrl-C drops the line
                 line, self._line = self._line.strip(), ""
                 yield b"\r\n"
                 if line == "repl" and key != 3:
                     self._app.running = False
-                    return
-                for text in self._obey(line if key != 3 else ""):
+                    break
+                command, _, argument = (line.lower() if key != 3 else "").partition(" ")
+                if command == "live" and self._app.meter:
+                    job = self._live()
+                    continue
+                for text in self._obey(command, argument):
                     yield text.encode() + b"\r\n"
-                yield b"" if self._service.job else b"> "
+                yield b"> "
             elif key in (8, 127) and self._line:
                 self._line = self._line[:-1]
                 yield b"\b \b"
             elif 32 <= key < 127 and len(self._line) < _LONGEST:
                 self._line += chr(key)
                 yield bytes((key,))
+        return job
 
-    def _obey(self, line: str) -> "Iterator[str]":
-        command, _, argument = line.lower().partition(" ")
+    def _obey(self, command: str, argument: str) -> "Iterator[str]":
         meter = self._app.meter
         if command == "help":
             yield from _HELP
@@ -88,8 +92,6 @@ class Console:
                 yield "unknown command: type help"
         elif not meter:
             yield "not measuring: " + self._app.error
-        elif command == "live":
-            self._service.job = self._live()
         elif not meter.latest_count:
             yield "no record yet"
         else:

@@ -1,12 +1,17 @@
 """What the firmware's logic is handed. The board, the virtual meter and the tests each supply their own.
 
+`Instrument`, at the end, is what `app` in its turn hands to the service and the console.
+
 Only the type checker reads this file: it is not copied to the board.
 """
 
 from array import array
-from typing import Protocol, TypedDict
+from collections.abc import Iterator
+from typing import Any, Protocol, TypedDict
 
 from pacfw.clock import Clock
+
+Job = Iterator[bytes | memoryview | None]  # what to send, which may be nothing; None while it waits
 
 
 class ChannelSettings(TypedDict):
@@ -88,3 +93,48 @@ class Platform(Protocol):
 
     def tend(self, busy: bool) -> None:
         """Called on every turn of the main loop, for the watchdog and the GPS. May rest if not `busy`."""
+
+
+class StoredRecords(Protocol):
+    """The log, as the serial port sees it."""
+
+    @property
+    def first(self) -> int: ...
+
+    @property
+    def end(self) -> int:
+        """The number after the last record's."""
+
+    def read(self, number: int, offset: int, buffer: memoryview) -> int:
+        """Fill the buffer from a place in a record. Returns the record's size, or 0 if it is not held."""
+
+    def erase(self, end: int) -> None: ...
+
+
+class LatestRecord(Protocol):
+    """The measurement, as the serial port sees it."""
+
+    latest: bytearray  # the newest short record, which the next one overwrites
+    latest_count: int  # how many there have been
+
+
+class Instrument(Protocol):
+    """What can be asked of the running meter through its serial port."""
+
+    platform: Platform
+    error: str  # why there is no `meter`
+    running: bool  # cleared to leave for the REPL
+
+    @property
+    def log(self) -> StoredRecords: ...
+
+    @property
+    def meter(self) -> LatestRecord | None: ...
+
+    def status(self) -> dict[str, Any]: ...
+
+    def uptime(self) -> int:
+        """In seconds."""
+
+    def stop(self) -> None:
+        """End the measurement, so that it starts again with what is stored."""

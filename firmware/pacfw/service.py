@@ -9,13 +9,9 @@ from pacfw.protocol import CHUNK, FILE_PART, OK, PAYLOAD, encode, seal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from pacfw.app import App
     from pacfw.console import Console
+    from pacfw.ports import Instrument, Job
     from pacfw.protocol import Frame
-
-    Job = Iterator[bytes | memoryview | None]  # what to send, which may be nothing; None while it waits
 
 _PATIENCE = const(20)  # turns for which a full port is expected to drain, before the loop may rest
 _CONSOLE_SECONDS = const(120)  # without a key, after which the console gives its heap back
@@ -26,7 +22,7 @@ _INTACT = const(0x2144DF1C)  # the CRC-32 of any data that ends in its own
 class Service:
     """`job` is long work, which gives way to input and is replaced by the next request."""
 
-    def __init__(self, app: "App") -> None:
+    def __init__(self, app: "Instrument") -> None:
         self.app = app
         self.job: Job | None = None
         self._stream = app.platform.stream
@@ -85,9 +81,9 @@ class Service:
                 if not self._console:
                     from pacfw.console import Console
 
-                    self._console = Console(self)
+                    self._console = Console(self.app)
                 self._console_until = self.app.uptime() + _CONSOLE_SECONDS
-                yield from self._console.type(item)
+                self.job = yield from self._console.type(item, self.job)
             elif item[1] < OK:  # a port that echoes must not make the meter answer itself
                 self.job = None
                 try:
