@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from pacmeter import attribute
 from pacmeter.model.impedances import Impedances
-from pacmeter.studies.attribute import attribute
 from tests.spice_bench import CONDITIONS, ORDERS, bench, impedances, load_ohm, supply_ohm, true_signed_pct
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pacmeter.files.campaign_db import Campaign, connect
 from pacmeter.analysis.contributions import NEAR_ZERO
+from pacmeter.files.campaign_db import Campaign, connect
 from tests.networks import START, Network, phasors_of
 from tests.record_factory import METER, records_of
 

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from pacfw import record
-from pacmeter.files.campaign import read_campaign
+from pacmeter.files.campaign import CampaignReader
 from pacmeter.files.campaign_db import Campaign, connect
 from tests.record_factory import numbered_record
 
@@ -21,7 +21,7 @@ def measure():
         with connect(path, create=True) as db:
             Campaign(db, path, "", 0).add(records)
         started = time.process_time()
-        assert sum(map(len, read_campaign(path))) == WEEK
+        assert sum(map(len, CampaignReader(path).chunks())) == WEEK
         seconds = time.process_time() - started
         return {
             "campaign_3s_week_read_cpu_s": round(seconds, 1),

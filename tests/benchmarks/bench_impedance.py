@@ -2,9 +2,9 @@
 
 import time
 
+from pacmeter import impedance
 from pacmeter.simulation.weeks import simulate_week
 from pacmeter.simulation.wind import wind_week
-from pacmeter.studies.impedance import impedance
 
 
 def cpu_seconds(phasors):

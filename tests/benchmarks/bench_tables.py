@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from pacmeter import read_phasors
 from pacmeter.api.export import export
-from pacmeter.files.inputs import read_phasors
 from pacmeter.files.records import decode_records
 from tests.record_factory import numbered_record
 

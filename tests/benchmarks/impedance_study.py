@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pacmeter import impedance
+from pacmeter.files.impedance_table import read_impedances
 from pacmeter.simulation.weeks import simulate_week
-from pacmeter.studies.impedance import estimate_impedances
 from tests.plants import DAY, RECORDS, daily, drift, machines, on_off, plant, scatter
 
 FIRST_SEED = 20_000  # the estimators' thresholds were set on lower seeds
@@ -172,7 +173,7 @@ def score(case, weeks, first_seed=FIRST_SEED):
     supply, customer, plain = Score(), Score(), []
     for seed in range(first_seed, first_seed + weeks):
         phasors, zs, zc = case(np.random.default_rng(seed))
-        impedances = estimate_impedances(phasors)[0]
+        impedances = read_impedances(impedance(phasors))
         supply.add(impedances, "supply", phasors, zs)
         customer.add(impedances, "customer", phasors, zc)
         plain.append(np.abs(regression(phasors) / zs - 1).max())

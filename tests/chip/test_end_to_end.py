@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from pacmeter.files.inputs import read_phasors
+from pacmeter import read_phasors
 from pacmeter.meter.firmware_files import firmware_files
 from tests.chip import bench
 from tests.chip.bench import EIGHT, THREE, Signal, file_system, needs_image, pacmeter

@@ -16,8 +16,8 @@ import serial
 
 import pacfw
 from pacfw import record, store
+from pacmeter import read_phasors
 from pacmeter.api.download import download
-from pacmeter.files.inputs import read_phasors
 from pacmeter.meter.link import Link
 from pacmeter.simulation.signals import harmonics, wandering_mains
 from pacmeter.simulation.tcp_port import TcpPort

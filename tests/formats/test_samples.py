@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from pacfw import protocol
-from pacmeter.files.campaign import campaign_intervals, read_campaign
+from pacmeter.files.campaign import CampaignReader
 from pacmeter.files.records import check_record, decode_records
 from pacmeter.meter.settings import check_settings, parse_settings
 from tests.meter_rig import SteppedRig
@@ -36,8 +36,8 @@ def test_record():
 
 def test_campaign(tmp_path):
     campaign = shutil.copy(V1 / "campaign.db", tmp_path)
-    assert campaign_intervals(campaign) == ["10min", "2h"]
-    check_first_record(next(read_campaign(campaign, "10min")))
+    assert CampaignReader(campaign).intervals == ["10min", "2h"]
+    check_first_record(next(CampaignReader(campaign).chunks("10min")))
 
 
 def test_settings():

@@ -2,8 +2,8 @@ import re
 import tomllib
 from pathlib import Path
 
+from pacmeter import read_phasors
 from pacmeter.files.analysers.mapping import read_mapping
-from pacmeter.files.inputs import read_phasors
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -143,14 +143,14 @@ class Bus:
         return status
 
     def harmonic_squares(self) -> Floats:
-        """How much each order matters: its voltage, or else its first current, squared and summed over time."""
+        """How much each order matters: the sum over time of its voltage squared, or else of a current."""
         squares: Floats = np.nansum(self.signals[0].magnitude ** 2, axis=0) * (self.orders != 1)
         return squares
 
     def without_records(self) -> "Bus":
         """The same parties and orders, to keep when the records are done with."""
         none = np.zeros((0, len(self.orders)))
-        empty = Signal(none + 0j, none, none > 0, none)
+        empty = Signal(none.astype(complex), none, none > 0, none)
         measured = dict.fromkeys(self.measured, empty)
         return Bus(
             self.phase,

@@ -80,7 +80,7 @@ def source_impedances(bus: Bus, impedances: Impedances, quantity: Quantity) -> t
 
 
 def missing_impedances(parties: tuple[str, ...], ohm: Complexes, where: Bools) -> dict[Note, Bools]:
-    missing = (np.isnan(ohm) & where).any(axis=1)
+    missing = np.logical_or.reduce(np.isnan(ohm) & where, axis=1)
     return {Note("input.impedance", party=party): missing[i] for i, party in enumerate(parties)}
 
 

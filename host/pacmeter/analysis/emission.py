@@ -47,7 +47,7 @@ class Emission:
 def emission_levels(
     series: Series, given: Impedances | None, background: Phasors | None, study: Study, progress: Progress
 ) -> Emission:
-    """|Zs·I|, with the supply's impedance estimated if not given; or |V − E0| from one `background` record."""
+    """|Zs·I|, with Zs estimated if it is not given; or |V − E0| from one `background` record."""
     estimates = given is None and background is None
     known = needed_impedances(series, study.interval, progress) if estimates else given or Impedances([])
     method: Method[Levels] = (

@@ -44,7 +44,7 @@ def attribute(
     Parameters
     ----------
     inputs
-        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     impedances
         In ohms: a file, a DataFrame, `Impedances`, or the table of `impedance` or `nameplate`.
         Without it they are estimated from the records.
@@ -91,8 +91,8 @@ def attribute(
     >>> week = pacmeter.read_phasors("furnace.csv")
     >>> for row in pacmeter.attribute(week, "z.csv"):
     ...     print(row["order"], row["party"], round(row["signed_pct"]), "%")
-    5 supply 73 %
-    5 furnace 27 %
+    5 supply 75 %
+    5 furnace 25 %
     """
     return attribution_listing(as_study(study), progress).table()
 

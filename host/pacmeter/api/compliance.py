@@ -40,7 +40,7 @@ def compliance(
     Parameters
     ----------
     inputs
-        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     standard
         `prodist`, `ons`, `ieee519`, `ieee519-2014`, `en50160`, `iec61000-3-6`, or a limit file.
     nominal_kv
@@ -79,7 +79,7 @@ def compliance(
     >>> for row in pacmeter.compliance("furnace.csv", "prodist", 13.8):
     ...     if row["verdict"] == "fail":
     ...         print(row["index"], round(row["value_pct"], 1), ">", row["limit_pct"])
-    DTTi95 6.3 > 6.0
+    DTTi95 9.4 > 6.0
     """
     study = as_study(study)
     limits, opened = standard_of(study), OpenStudy(study, progress)

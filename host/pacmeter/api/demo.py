@@ -3,18 +3,18 @@
 from pathlib import Path
 
 from pacmeter.api.attribute import attribute
+from pacmeter.api.download import download
 from pacmeter.api.report import write_report
+from pacmeter.api.simulate import simulate
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import connect
 from pacmeter.files.output import Output
-from pacmeter.api.download import download
 from pacmeter.model.notes import Note
 from pacmeter.model.study import Study
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
 from pacmeter.simulation import circuit, wind
 from pacmeter.simulation.virtual_board import interpreter
-from pacmeter.api.simulate import simulate
 
 _MEASURED_S = 12
 _TITLES = {"en": "Wind complex, 230 kV bus", "pt-BR": "Complexo eólico, barra de 230 kV"}

@@ -35,7 +35,7 @@ def emission(
     Parameters
     ----------
     inputs
-        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     impedances
         In ohms: a file, a DataFrame, `Impedances`, or the table of `impedance` or `nameplate`.
         Without it they are estimated from the records.
@@ -53,7 +53,7 @@ def emission(
     Returns
     -------
     Table
-        Rows by `phase`, `order` and `party`: the mean and the 95th percentile in volts (`emission_v`, `p95_v`)
+        Rows by `phase`, `order` and `party`: the mean and the P95 in volts (`emission_v`, `p95_v`)
         and in % of the fundamental (`emission_pct`, `p95_pct`), and `raises_pct`, the part of the records
         in which the installation raises the voltage.
 
@@ -69,8 +69,8 @@ def emission(
     Examples
     --------
     >>> row = pacmeter.emission("furnace.csv", "z.csv").rows[0]
-    >>> row["party"], round(row["p95_v"])
-    ('furnace', 300)
+    >>> row["order"], row["party"], row["p95_pct"] > 5
+    (5, 'furnace', True)
     """
     study = as_study(study)
     opened, mean, doubts = OpenStudy(study, progress), None, []

@@ -29,7 +29,7 @@ def impedance(
     Parameters
     ----------
     inputs
-        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     interval
         The length of the records to use, such as `10min`. By default they are used as they are.
     read

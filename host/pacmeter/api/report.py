@@ -51,7 +51,7 @@ def write_report(
     Parameters
     ----------
     inputs
-        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Several meters are joined on time.
+        Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     out
         The page to write. A file of that name that is not a report is kept as NAME.bak.
     impedances
@@ -100,7 +100,7 @@ def write_report(
     --------
     >>> opening = pacmeter.write_report("furnace.csv", "site.html", standard="prodist", nominal_kv=13.8)
     >>> opening.rows[0]["text"]
-    'Broken under PRODIST ... DTTi95 of the bus voltage: 6.2... % against a limit of 6 % (phase A)...'
+    'Broken under PRODIST ... DTTi95 of the bus voltage: 9.36 % against a limit of 6 % (phase A)...'
     """
     study, path = as_study(study), Path(out)
     if path.suffix.lower() not in (".html", ".htm") or path.is_dir():

@@ -22,7 +22,8 @@ from pacmeter.series.pipeline import Series
 from pacmeter.standards.model import Standard
 
 StudyInput = Study | str | Path
-Arguments, Returned = ParamSpec("Arguments"), TypeVar("Returned")
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 _FIELDS = {each.name for each in fields(Study)}
 
 

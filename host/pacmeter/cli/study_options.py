@@ -80,7 +80,8 @@ OF_SOME: dict[str, Any] = {
     **_flag(
         "impedance_error_pct",
         float,
-        f"The error of impedances that have no uncertainty_pct, at 95 %. [default: {Tolerances.impedance_pct:g}]",
+        f"The error of impedances that have no uncertainty_pct, at 95 %. "
+        f"[default: {Tolerances.impedance_pct:g}]",
         "PCT",
     ),
 }

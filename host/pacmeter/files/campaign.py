@@ -68,7 +68,7 @@ class CampaignReader:
     def chunks(
         self, interval: str | None = None, progress: Progress = silent, lean: bool = False
     ) -> Iterator[Phasors]:
-        """The longest stored records that fit `interval`; with none, those that cover the most time unflagged.
+        """The longest stored records that fit `interval`; by default, those that cover the most time.
 
         With `lean`, only what attribution reads is decoded.
         """

@@ -107,8 +107,7 @@ def _times(seconds: Ints, micros: Ints | int, known: np.ndarray) -> Times:
 
 
 def _degrees(codes: np.ndarray) -> Floats:
-    degrees: Floats = codes.view(np.int16) * (360 / 65536)
-    return degrees
+    return np.multiply(codes.view(np.int16), 360 / 65536, dtype=np.float64)
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:

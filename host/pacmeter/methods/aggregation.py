@@ -84,7 +84,8 @@ def record_seconds(phasors: Phasors) -> float | None:
 def record_middles(phasors: Phasors) -> Times:
     """The middle of each record; its end, if its length is not known."""
     seconds = _middles(phasors, phasors.seconds)
-    return _EPOCH + np.rint(seconds * 1e6).astype("timedelta64[us]")
+    times: Times = _EPOCH + np.rint(seconds * 1e6).astype("timedelta64[us]")
+    return times
 
 
 def _fold(chunks: Iterable[Phasors]) -> Iterator[Phasors]:

@@ -59,7 +59,7 @@ def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = (
 def unbalanced_sum(currents: Fundamentals, radius: float) -> tuple[float, tuple[Channel, ...]]:
     """How far one phase's currents miss Kirchhoff's law, in % of the largest; 0 if their errors explain it.
 
-    `radius` is a channel's largest error as a fraction. Also gives each channel that, reversed, would mend it.
+    `radius` is a channel's largest error as a fraction. Also gives those that, reversed, would mend it.
     """
     outflows = np.array([-each if c.party == SUPPLY else each for c, each in currents.items()])
     outflows = outflows[:, np.isfinite(outflows).all(axis=0)]

@@ -63,7 +63,7 @@ def order_list(orders: Iterable[int]) -> str:
 
 
 class _English(string.Formatter):
-    """Python's formats; `{x:word}` for a command line; and `orders`, `list`, `and` or `clauses` for a sequence."""
+    """Adds `{x:word}` for a command line, and `orders`, `list`, `and` and `clauses` for sequences."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "orders":

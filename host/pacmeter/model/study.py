@@ -45,7 +45,7 @@ class Study:
     inputs
         Phasor tables, campaign files, `Phasors` or DataFrames.
     impedances
-        An impedance table in ohms: a file, a DataFrame, `Impedances`, or what `impedance` or `nameplate` gave.
+        In ohms: a file, a DataFrame, `Impedances`, or the table of `impedance` or `nameplate`.
     background
         For `emission`: records taken with the installation off.
     standard
@@ -89,9 +89,9 @@ class Study:
 
     Examples
     --------
-    >>> shift = pacmeter.Study(inputs="furnace.csv", impedances="z.csv", hours="14:00-17:00", days="mon-fri")
-    >>> [(row["party"], round(row["signed_pct"]), row["used"]) for row in pacmeter.attribute(study=shift)]
-    [('supply', 25, 90), ('furnace', 75, 90)]
+    >>> melt = pacmeter.Study(inputs="furnace.csv", impedances="z.csv", hours="14:00-17:00")
+    >>> [(row["party"], round(row["signed_pct"]), row["used"]) for row in pacmeter.attribute(study=melt)]
+    [('supply', 31, 126), ('furnace', 69, 126)]
     """
 
     inputs: "Inputs | None" = None

@@ -1,1 +1,1 @@
-"""One offline HTML page: `data` gathers the results, `sections` word them, and `render` fills the template."""
+"""One offline HTML page: `data` gathers the results, `sections` word them, and `render` lays it out."""

@@ -185,7 +185,7 @@ class ReportData:
 
     def powers(self, theory: Theory) -> dict[tuple[str, str], Powers]:
         """By party and phase."""
-        found = {}
+        found: dict[tuple[str, str], Powers] = {}
         for party in [each for each in self.phasors.parties if each != SUPPLY] or self.phasors.parties:
             with suppress(InputError):
                 found |= {

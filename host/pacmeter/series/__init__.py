@@ -1,1 +1,1 @@
-"""The one way from a study's inputs to the records that an analysis reads. `pipeline` puts the steps in order."""
+"""The one way from a study's inputs to the records that an analysis reads: see `pipeline`."""

@@ -24,18 +24,17 @@ def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel
     parties = {channel.party for channel in currents}
     found: list[Channel] = []
     for name in names:
-        wanted = name.replace(" ", "").casefold()
-        own = [c for c in currents if wanted == str(c.party).replace(" ", "").casefold()]
-        for each in () if own else currents:
-            forms = [
-                f"i{each.phase}:{each.party}",
-                *[f"i{each.phase}"] * (each.party == CUSTOMER or len(parties) == 1),
-            ]
-            own += [each] * any(wanted == form.replace(" ", "").casefold() for form in forms)
+        wanted = _key(name)
+        own = [each for each in currents if wanted == _key(str(each.party))] or [
+            each
+            for each in currents
+            if wanted == _key(f"I{each.phase}:{each.party}")
+            or (wanted == f"i{each.phase}" and (each.party == CUSTOMER or len(parties) == 1))
+        ]
         if not own and (flag, wanted) != ("--generator", SUPPLY):
             known = ", ".join(map(str, currents)) or "none"
             raise InputError(
-                f"{flag} {name!r} is not a party or a current of the input, whose currents are: {known}"
+                f"{flag} {name!r} is neither a party nor a current of the input, which has: {known}"
             )
         found += own
     return list(dict.fromkeys(found))
@@ -62,7 +61,9 @@ def wiring_suspicions(sample: Phasors, exporting: Collection[Channel], part_of_d
 
 def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
     """Where the supply's current and the customers' are all measured. `radius` is a channel's error."""
-    channels, misses, culprits = list(map(Channel.parse, sample.channels)), {}, []
+    channels = list(map(Channel.parse, sample.channels))
+    misses: dict[str, float] = {}
+    culprits: list[Channel] = []
     for phase in PHASES:
         own = {
             c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party and c.phase == phase
@@ -77,6 +78,10 @@ def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
     if misses:
         values = {"phases": tuple(misses), "pct": max(misses.values()), "channels": tuple(map(str, culprits))}
         yield Note("wiring.sum reversed" if culprits else "wiring.sum", **values)
+
+
+def _key(name: str) -> str:
+    return name.replace(" ", "").casefold()
 
 
 def _noise(sample: Phasors, channels: Collection[Channel]) -> float:

@@ -1,4 +1,4 @@
-"""Join streams of records on time, a stretch at a time: one meter's files in a row, and meters side by side."""
+"""Join records on time, a stretch at a time: one meter's files in a row, and meters side by side."""
 
 import math
 from collections.abc import Iterable, Iterator

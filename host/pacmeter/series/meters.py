@@ -26,7 +26,7 @@ _ADVICE = "give each feeder's currents a party of their own, with --party or as 
 
 
 def meters_of(sources: list[Source], parties: Sequence[str]) -> list[list[Source]]:
-    """The files of each meter. Files with the same channels are one meter's, and must agree where they overlap."""
+    """Each meter's files. Those with the same channels are one meter's, and must agree where they overlap."""
     compare = cache(lambda i, j: _likeness(sources[i], sources[j]))
     pairs = list(combinations(range(len(sources)), 2))
     if parties:

@@ -29,9 +29,7 @@ _SHORT_RECORDS = 3000  # as many as a report can draw
 class _Evidence:
     """What one reading of the records showed."""
 
-    meters: dict[str, Sample] = field(
-        default_factory=dict
-    )  # before they are downsampled, which spreads flags
+    meters: dict[str, Sample] = field(default_factory=dict)  # before downsampling spreads their flags
     joined: Sample = field(default_factory=Sample)
     notes: dict[str, None] = field(default_factory=dict)
     settled: bool = False  # read to the end, with a record that counts
@@ -47,7 +45,7 @@ class Series:
         described: Collection[str] = (),
         drained: bool = False,
     ) -> None:
-        """The currents need not add up if an unmeasured party is `described`, or a filter has `drained` them."""
+        """The currents need not add up if an unmeasured party is `described`, or they are `drained`."""
         inputs, read = listed(study.inputs), read_options(study)
         self.name = ", ".join(map(input_name, inputs))
         self.selection = selection_of(study)
@@ -124,7 +122,7 @@ class Series:
         return found
 
     def _meter(self, files: list[Source], interval: str | None, lean: bool, evidence: _Evidence) -> Stream:
-        streams = []
+        streams: list[Stream] = []
         for source in files:
             chunks, again = source.chunks(interval, lean), self._rejudgings[source]
             selected = self.selection.apply(again.apply(chunks) if again else chunks)

@@ -52,7 +52,7 @@ class Selection:
         if self.hours or self.days:
             clock = np.nan_to_num(wall_clock(instants, self.zone))
             within = [(clock - start) % DAY < ((end - start) % DAY or DAY) for start, end in self.hours]
-            kept &= np.any(within or [True], axis=0)
+            kept &= np.any(within, axis=0) if within else True
             kept &= np.isin((clock // DAY + _THURSDAY) % 7, self.days or range(7))
         return kept
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from pacfw import record
 from pacmeter.errors import InputError
-from pacmeter.files.campaign import CHUNK_RECORDS, campaign_intervals, is_campaign, read_campaign
+from pacmeter.files.campaign import CHUNK_RECORDS, CampaignReader, is_campaign
 from pacmeter.files.campaign_db import Campaign, connect
 from pacmeter.files.records import check_record, decode_records
 from pacmeter.model.phasors import Phasors
@@ -31,7 +31,7 @@ def write(path, *fields):
 
 
 def read(path, interval=None):
-    return Phasors.concatenate(list(read_campaign(path, interval)))
+    return Phasors.concatenate(list(CampaignReader(path).chunks(interval)))
 
 
 def seconds(phasors):
@@ -45,7 +45,7 @@ def alter(path, statement):
 
 def test_records_come_in_bounded_chunks(path):
     write(path, *[{}] * 2000)
-    chunks = list(read_campaign(path))
+    chunks = list(CampaignReader(path).chunks())
     assert is_campaign(path)
     assert [len(chunk) for chunk in chunks] == [CHUNK_RECORDS, CHUNK_RECORDS, 2000 - 2 * CHUNK_RECORDS]
     assert seconds(read(path)) == [200_000_400 + 600 * number for number in range(1, 2001)]
@@ -58,7 +58,7 @@ def test_records_come_in_bounded_chunks(path):
 def test_the_interval_that_covers_most_is_chosen(path, short, flags, expected):
     write(path, *[{"flags": flags}] * 2, *[THREE_SECONDS] * short)
     assert read(path).seconds == expected
-    assert campaign_intervals(path) == ["3s", "10min"][not short :]
+    assert CampaignReader(path).intervals == ["3s", "10min"][not short :]
     assert bool(short) == any("records are used" in note for note in read(path).notes)
     with pytest.raises(InputError, match="no 2h records, only"):
         read(path, "2h")

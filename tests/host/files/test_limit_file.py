@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from pacmeter import compliance
 from pacmeter.api.limits import limit_text
 from pacmeter.errors import InputError
 from pacmeter.files.limit_file import built_in, read_limits
-from pacmeter.studies.compliance import compliance
 from tests.magnitudes import campaign
 
 PRODIST = limit_text("prodist")

@@ -8,10 +8,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from pacmeter import read_phasors
 from pacmeter.api.export import export
 from pacmeter.errors import InputError
 from pacmeter.files import limits
-from pacmeter.files.inputs import read_phasors
 from pacmeter.files.phasor_table import phasor_rows
 from pacmeter.files.records import decode_records
 from pacmeter.files.rows import write_rows

@@ -14,7 +14,7 @@ import pytest
 from pacfw import protocol, record
 from pacmeter.api.download import download
 from pacmeter.errors import InputError, MeterError
-from pacmeter.files.campaign import read_campaign
+from pacmeter.files.campaign import CampaignReader
 from pacmeter.meter.link import Link
 from tests.meter_rig import prefill, served
 
@@ -131,7 +131,7 @@ def test_a_killed_host_leaves_a_campaign_that_opens_and_completes(folder, campai
                 [sys.executable, "-m", "pacmeter", "download", meter.port, campaign]
             ) as host:
                 meter.outward = after(size, host.kill)
-            assert 0 < sum(map(len, read_campaign(campaign))) < 1500
+            assert 0 < sum(map(len, CampaignReader(campaign).chunks())) < 1500
         meter.outward = bytes
         download(meter.port, campaign)
     assert kept(campaign) == records
@@ -157,7 +157,7 @@ def test_a_host_that_dies_with_a_write_half_done(folder, campaign, pytestconfig)
     size = campaign.stat().st_size
     subprocess.run([sys.executable, "-c", _DIE_IN_A_TRANSACTION, campaign], cwd=pytestconfig.rootpath)
     assert campaign.stat().st_size > size
-    assert sum(map(len, read_campaign(campaign))) == 10
+    assert sum(map(len, CampaignReader(campaign).chunks())) == 10
     records += prefill(folder, 10)
     with served(folder) as meter:
         download(meter.port, campaign)
@@ -179,7 +179,7 @@ def test_a_full_disk(cli, folder, campaign, monkeypatch):
             outcome = cli("download", meter.port, campaign)
         assert outcome.status == 1
         assert f"{campaign}: database or disk is full" in outcome.err
-        assert 0 < sum(map(len, read_campaign(campaign))) < 800
+        assert 0 < sum(map(len, CampaignReader(campaign).chunks())) < 800
         download(meter.port, campaign)
     assert kept(campaign) == records
 
@@ -227,7 +227,7 @@ def test_records_from_before_the_clock_was_set_are_dated(folder, campaign):
         assert "did not know the time" in download(meter.port, campaign).notes[0]
         with Link(meter.port) as link:
             assert link.status().time == pytest.approx(now, abs=3)
-    (phasors,) = read_campaign(campaign)
+    (phasors,) = CampaignReader(campaign).chunks()
     assert phasors.time[0].astype(float) / 1e6 == pytest.approx(now - 300, abs=3)
     assert np.isnat(phasors.time[1])
 

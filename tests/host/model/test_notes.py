@@ -36,7 +36,9 @@ def test_every_code_is_used_and_stands_once():
     texts = {n.value for tree in TREES.values() for n in ast.walk(tree) if isinstance(n, ast.Constant)}
     files = [tomllib.loads(path.read_text("utf-8")) for path in (SOURCE / "model" / "words").glob("*.toml")]
     codes = Counter(code for file in files for templates in file.values() for code in templates)
-    assert [code for code, count in codes.items() if count > 1 or code not in texts] == []
+    assert [
+        code for code, count in codes.items() if count > 1 or not {code, code.rpartition(".")[2]} & texts
+    ] == []
     assert {rank for file in files for rank in file} <= {"suspicion", "warning", "remark", "phrase"}
 
 
@@ -49,7 +51,7 @@ def test_a_note_is_still_text_to_a_program():
 
 
 def test_suspicions_come_first_and_the_rest_keep_their_order():
-    warning, suspicion = Note("flagged left out", count=2, records=9), Note("phase sequence")
+    warning, suspicion = Note("flagged left out", count=2, records=9), Note("wiring.phase sequence")
     assert ranked(["a user's own", warning, suspicion, warning]) == [suspicion, "a user's own", warning]
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from pacmeter.report.write import write_report
+from pacmeter import write_report
 
 
 class Page(HTMLParser):

@@ -7,14 +7,14 @@ from string import Formatter
 import numpy as np
 import pytest
 
+from pacmeter import write_report
+from pacmeter.analysis.bus import Status
 from pacmeter.errors import InputError
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.report.language import Language
-from pacmeter.report.write import write_report
 from pacmeter.simulation.wind import NOMINAL_KV, TIMEZONE, wind_week
-from pacmeter.analysis.bus import Status
 from tests.host.report.pages import Page, page_of
 from tests.magnitudes import campaign
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from pacmeter import attribute
 from pacmeter.simulation.wind import wind_week
-from pacmeter.studies.attribute import attribute
 
 
 def test_a_seed_fixes_the_week():

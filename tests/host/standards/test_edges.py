@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from pacmeter import compliance
 from pacmeter.errors import InputError
-from pacmeter.studies.compliance import compliance
 from tests.magnitudes import WEEK, burst, campaign
 
 

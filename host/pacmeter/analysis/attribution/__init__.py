@@ -1,1 +1,1 @@
-"""Attribution. A method reads each record, and concludes from the means of what it read, or from one record."""
+"""Attribution. A method reads each record, and concludes from their means or from one record."""

@@ -57,7 +57,7 @@ class Superposition:
             remainder = whole.magnitude - split.projections.sum(axis=0)
             values["projection"] = np.concatenate([split.projections, remainder[None]])
             values["excess"] = np.subtract(*imbalance(bus, self.tolerances))
-        opened = (np.isinf(ohm) & split.usable).any(axis=1)
+        opened = np.logical_or.reduce(np.isinf(ohm) & split.usable, axis=1)
         return Readings(
             split.status,
             values,

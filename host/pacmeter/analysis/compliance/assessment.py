@@ -18,13 +18,14 @@ from pacmeter.analysis.compliance.indices import (
 )
 from pacmeter.analysis.voltage_shares import VoltageShares
 from pacmeter.errors import InputError
+from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 from pacmeter.series.pipeline import Series
 from pacmeter.standards.model import Standard, Statistic
-from pacmeter.standards.statistics import Outcome, evaluate, percentile
+from pacmeter.standards.statistics import Outcome, evaluate
 
 Verdict = Literal["pass", "fail", "insufficient"]
 Remark = Literal["too few values", "not measured", "not attributed", "upper bound", "within uncertainty"]

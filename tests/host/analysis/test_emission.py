@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from pacmeter import emission
 from pacmeter.errors import InputError
 from pacmeter.model.impedances import Impedances
-from pacmeter.studies.emission import emission
 from tests.networks import Network, column, phasors_of
 
 

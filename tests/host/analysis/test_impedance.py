@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pacmeter import impedance
 from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import read_impedances
 from pacmeter.files.phasor_table import phasor_rows
@@ -13,7 +14,6 @@ from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.simulation.weeks import simulate_week
 from pacmeter.simulation.wind import wind_week
-from pacmeter.studies.impedance import estimate_impedances, impedance
 from tests.plants import DAY, RECORDS, machines, phasors_of, polar, scatter, solve
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -189,7 +189,8 @@ def test_change_during_the_campaign_gives_periods(rng, cli, tmp_path):
 def test_daily_change_gives_local_times_of_day(rng):
     zc = np.where((RECORD % DAY >= 60) & (RECORD % DAY < 126), polar(8, -50), ZC)  # 10:00 to 21:00 UTC
     phasors = one_customer(rng, swinging(rng, 40, 5), swinging(rng, 20), zc=zc)
-    impedances, table = estimate_impedances(phasors, read=ReadOptions(timezone="America/Sao_Paulo"))
+    table = impedance(phasors, read=ReadOptions(timezone="America/Sao_Paulo"))
+    impedances = read_impedances(table)
     (day,) = (row for row in rows_of(table, "customer") if (row["x_ohm"] or 0) < 0)
     assert "07:00" <= day["from"] < "09:00" and "16:00" < day["to"] <= "18:00:00"
     ohm = impedances.lookup("customer", "a", phasors.orders, phasors.time)[0][:, 0]
@@ -250,7 +251,7 @@ def test_steps_under_jitter_are_found(rng):
 def test_wind_that_moves_every_party_does_not_mislead():
     week = wind_week()
     true = {(each.party, each.order): each.ohm for each in week.impedances.entries}
-    found = estimate_impedances(week.phasors)[0].entries
+    found = read_impedances(impedance(week.phasors)).entries
     held = [abs(true[z.party, z.order] / z.ohm - 1) <= z.uncertainty_pct / 100 for z in found]
     assert np.mean(held) >= 0.95
     assert sum(each.order in (3, 5, 7, 11, 13) for each in found) >= 40

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pacmeter import compliance
 from pacmeter.errors import InputError
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.studies.compliance import compliance
 from tests.magnitudes import WEEK, burst, campaign
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from pacmeter import power
 from pacmeter.errors import InputError
-from pacmeter.studies.power import power
 from tests.networks import column, phasors_of, polar
 
 VOLTS = {f"V{phase}": [polar(100, -120 * k)] for k, phase in enumerate("abc")}

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from pacmeter import attribute
+from pacmeter.analysis.bus import buses
+from pacmeter.analysis.contributions import impedance_arrays, superpose
 from pacmeter.api.analyze import analyze
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate
 from pacmeter.model.impedances import Impedance, Impedances
-from pacmeter.studies.attribute import attribute
-from pacmeter.analysis.bus import buses
-from pacmeter.analysis.contributions import impedance_arrays, superpose
 from tests.networks import Network, column, phasors_of, polar
 from tests.published import write_case
 
@@ -88,8 +88,8 @@ def test_a_summary_is_the_same_in_many_chunks_and_through_a_temporary_file(monke
     phasors = net.phasors(flagged=np.arange(300) % 7 == 0)
     whole = attribute(phasors, net.impedances())
     monkeypatch.setattr("pacmeter.files.inputs._VALUES_AT_ONCE", 9 * 41)
-    monkeypatch.setattr("pacmeter.studies.attribution.percentile._IN_MEMORY", 100)
-    monkeypatch.setattr("pacmeter.studies.attribution.percentile._BLOCK", 600)
+    monkeypatch.setattr("pacmeter.methods.percentiles._IN_MEMORY", 100)
+    monkeypatch.setattr("pacmeter.methods.percentiles._BLOCK", 600)
     chunked = attribute(phasors, net.impedances())
     assert chunked.notes == whole.notes
     assert chunked.rows == [pytest.approx(row) for row in whole]

@@ -4,11 +4,20 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from pacmeter import Study, attribute
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate
-from pacmeter.studies.attribute import attribute
-from pacmeter.studies.inputs import load, load_at_most, load_chunks
+from pacmeter.series.downsampling import at_most
+from pacmeter.series.pipeline import Series
 from tests.networks import START, Network, column, phasors_of
+
+
+def load(inputs, **options):
+    return Series(Study(inputs=inputs, **options)).whole()
+
+
+def load_chunks(inputs):
+    return Series(Study(inputs=inputs)).chunks()
 
 
 def meters(records, seconds=3):
@@ -93,8 +102,16 @@ def test_refusals():
     for inputs, message in (
         ([one, later(other, 1.5)], "no interval in common"),
         ([one, later(other, 3600)], "no interval in common"),
-        ([one, one], "same channels for the same time"),
-        ([unnamed, unnamed], "same channels for the same time"),
+        ([one, replace(one, magnitude=1.2 * one.magnitude)], "same channels for the same time"),
+        (
+            [
+                unnamed,
+                replace(
+                    net.phasors(seconds=3), channels=("Va", "Ia", "Ia:x"), magnitude=net.phasors().magnitude
+                ),
+            ],
+            "both hold Ia",
+        ),
         ([one, net.phasors(seconds=3)], "both hold Ia:feeder1"),
         ([], "no input"),
     ):
@@ -104,9 +121,9 @@ def test_refusals():
 
 def test_a_long_campaign_is_aggregated_to_fit():
     _, one, _ = meters(1200)
-    assert len(load_at_most(1200, one, None, None)) == 1200
-    assert len(load_at_most(100, one, None, None)) == 60
-    assert load_at_most(50, one, None, None).time[0] == START + np.timedelta64(10, "m")
+    assert len(at_most(1200, load_chunks(one))) == 1200
+    assert len(at_most(100, load_chunks(one))) == 60
+    assert at_most(50, load_chunks(one)).time[0] == START + np.timedelta64(10, "m")
 
 
 def test_stamps_that_stray_by_a_second_still_pair_up():

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pacfw import record
+from pacmeter import read_phasors
 from pacmeter.files.campaign_db import Campaign, connect
-from pacmeter.files.inputs import read_phasors
 from tests.record_factory import METER, numbered_record
 
 

@@ -7,13 +7,10 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from pacmeter import attribute, compare, emission, power
 from pacmeter.errors import InputError
 from pacmeter.model.choices import MethodName
 from pacmeter.model.impedances import Impedances
-from pacmeter.studies.attribute import attribute
-from pacmeter.studies.compare import compare
-from pacmeter.studies.emission import emission
-from pacmeter.studies.power import power
 from tests.networks import Network, phasors_of
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from pacmeter import attribute
 from pacmeter.api.filter_design import design_filter
 from pacmeter.errors import InputError
-from pacmeter.studies.attribute import attribute
 from tests.networks import Network, polar
 
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pacmeter.studies.attribute import attribute
-from pacmeter.studies.power import power
+from pacmeter import attribute, power
 from tests import method_errors
 from tests.networks import column
 from tests.spice_bench import ORDERS, bench, impedances, needs_ngspice, rectifier, true_signed_pct

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pacmeter import attribute
 from pacmeter.errors import InputError
-from pacmeter.model.impedances import Estimates, Impedance, Impedances
+from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.simulation.weeks import simulate_week
-from pacmeter.studies.attribute import attribute
 from tests.networks import Network, column, phasors_of
 
 ORDERS = tuple(range(2, 42))  # each order is a network, and a trial, of its own
@@ -86,12 +86,11 @@ def test_dominant_impedance_intervals_allow_for_the_method_s_own_error():
     assert right > 0.99
 
 
-def test_the_supply_s_impedance_alone_gives_an_answer_that_says_what_it_assumes(monkeypatch):
+def test_the_supply_s_impedance_alone_gives_an_answer_that_says_what_it_assumes():
     rng = np.random.default_rng(9)
     net = Network.random(rng, 1, 12, ORDERS)
-    estimates = Estimates(net.entries(uncertainty_pct=2)[: len(ORDERS)])
-    monkeypatch.setattr("pacmeter.studies.attribution.site.Site.estimated", lambda site: estimates)
-    table = attribute(net.phasors())
+    estimates = Impedances(net.entries(uncertainty_pct=2)[: len(ORDERS)], estimated=net.parties)
+    table = attribute(net.phasors(), estimates)
     voltage, currents = net.solve()
     emitted = (-net.ohm[0] * currents[1] * np.conj(voltage) / abs(voltage)).real.mean(axis=0)
     assert column(table, "projection", party="customer") == pytest.approx(emitted)
@@ -100,21 +99,19 @@ def test_the_supply_s_impedance_alone_gives_an_answer_that_says_what_it_assumes(
     assert "taken as a current source" in " ".join(table.notes)
 
 
-def test_an_order_without_estimates_is_said_to_lack_only_the_supply_s(monkeypatch):
+def test_an_order_without_estimates_is_said_to_lack_only_the_supply_s():
     net = Network.random(np.random.default_rng(9), 1, 12, ORDERS)
-    estimates = Estimates(net.entries(uncertainty_pct=2)[: len(ORDERS) - 1])
-    monkeypatch.setattr("pacmeter.studies.attribution.site.Site.estimated", lambda site: estimates)
-    lacking = [note for note in attribute(net.phasors()).notes if note.startswith("No result")]
+    estimates = Impedances(net.entries(uncertainty_pct=2)[: len(ORDERS) - 1], estimated=net.parties)
+    lacking = [note for note in attribute(net.phasors(), estimates).notes if note.startswith("No result")]
     assert lacking == [f"No result without the impedance of supply at order {ORDERS[-1]}."]
 
 
-def test_a_linear_load_in_resonance_is_not_blamed_from_the_supply_s_impedance_alone(monkeypatch):
+def test_a_linear_load_in_resonance_is_not_blamed_from_the_supply_s_impedance_alone():
     net = Network(
         ("supply", "customer"), (5,), np.array([[[0.5 + 10j]], [[1 - 10.5j]]]), np.array([[[5]], [[0]]])
     )
-    estimates = Estimates(net.entries(uncertainty_pct=2)[:1])
-    monkeypatch.setattr("pacmeter.studies.attribution.site.Site.estimated", lambda site: estimates)
-    customer = attribute(net.phasors()).rows[1]
+    estimates = Impedances(net.entries(uncertainty_pct=2)[:1], estimated=net.parties)
+    customer = attribute(net.phasors(), estimates).rows[1]
     assert customer["signed_low"] > 50
     assert customer["dominant"] == "undetermined"
 
