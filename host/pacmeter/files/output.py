@@ -50,6 +50,8 @@ class Output:
             raise InputError(f"{path}: there is no such folder")
         if any(_is_part_of(path, Path(source)) for source in inputs):
             raise InputError(f"{path}: the output would replace the input")
+        if (path.is_file() or not path.exists()) and not os.access(path.resolve().parent, os.W_OK):
+            raise InputError(f"{path}: its folder cannot be written to")
         if path.is_file():
             with _explained(path):
                 if os.name == "nt":
