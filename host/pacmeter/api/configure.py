@@ -81,8 +81,8 @@ def configure(
     ...     table = pacmeter.configure(meter.port, orders=25)
     >>> [row["value"] for row in table if row["setting"] == "orders"]
     [25]
-    >>> table.notes[0]
-    'Orders above 25 are not kept, so THD leaves them out.'
+    >>> "Orders above 25 are not kept, so THD leaves them out." in table.notes
+    True
     """
     given = {
         "converter": converter,

@@ -42,10 +42,10 @@ def test_a_full_disk_leaves_no_part(campaign, monkeypatch):
 
 _DIE_IN_THE_SECOND_PART = """
 import os, sqlite3, sys, pacmeter
-real = sqlite3.connect
+real, parts = sqlite3.connect, iter([1, 2])
 def connect(path, **options):
     db = real(path, **options)
-    db.set_trace_callback(lambda text: "site-2" in str(path) and "INTO boots" in text and os._exit(9))
+    db.set_trace_callback(lambda text: "INTO boots" in text and next(parts) == 2 and os._exit(9))
     return db
 sqlite3.connect = connect
 pacmeter.split_campaign(sys.argv[1])
