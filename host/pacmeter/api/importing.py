@@ -8,12 +8,12 @@ from pacmeter.files.analysers.export_reader import read_export
 from pacmeter.files.analysers.mapping import ExportMapping, read_mapping
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.table import Frame
+from pacmeter.model.table import DataFrame
 from pacmeter.progress import Progress, silent
 
 
 def import_table(
-    path: str | Path | Frame,
+    path: str | Path | DataFrame,
     *,
     mapping: str | Path | None = None,
     party: str | None = None,

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from pacmeter.files.rows import write_rows
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress
 
@@ -15,6 +14,8 @@ def show(table: Table, format: str) -> None:
 
 
 def show_rows(rows: Iterable[Row], format: str) -> None:
+    from pacmeter.files.rows import write_rows
+
     write_rows(rows, sys.stdout, format)
 
 

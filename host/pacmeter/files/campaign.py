@@ -10,7 +10,7 @@ import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import boot_starts, connect
+from pacmeter.files.campaign_db import boot_starts, connect, row_of
 from pacmeter.files.records import check_layouts, decode_records
 from pacmeter.model.arrays import Ints, Times
 from pacmeter.model.intervals import SECONDS
@@ -37,6 +37,7 @@ class _Stored(NamedTuple):
 class _Index(NamedTuple):
     """Stored records in time order."""
 
+    stored: _Stored
     ids: Ints
     times: Times
     notes: list[Note]
@@ -72,13 +73,14 @@ class CampaignReader:
 
         With `lean`, only what attribution reads is decoded.
         """
-        path, ((ids, times, _), notes) = self._path, self._index(interval)
+        path, ((stored, ids, times, _), notes) = self._path, self._index(interval)
         damaged = 0
         with connect(path) as db:
             for start in range(0, len(ids), CHUNK_RECORDS):
                 part = slice(start, start + CHUNK_RECORDS)
                 records = _fetch(db, ids[part])
-                intact = np.array([record.is_intact(data) for data in records])
+                micros = times[part].view(np.int64).tolist()
+                intact = np.array([_is_sound(*each, stored) for each in zip(records, micros, strict=True)])
                 kept = [data for data, whole in zip(records, intact, strict=True) if whole]
                 check_layouts(kept, str(path))
                 damaged += len(records) - len(kept)
@@ -97,7 +99,9 @@ class CampaignReader:
         if stored not in self._indexes:
             with connect(file) as db:
                 ids, times, on_times = _in_time_order(db, stored, file)
-                self._indexes[stored] = _Index(ids, times, [*on_times, *_on_the_file(db, stored, file)])
+                self._indexes[stored] = _Index(
+                    stored, ids, times, [*on_times, *_on_the_file(db, stored, file)]
+                )
         return self._indexes[stored], notes + self._indexes[stored].notes
 
 
@@ -169,6 +173,16 @@ def _on_the_file(db: sqlite3.Connection, stored: _Stored, file: str) -> Iterator
     query = "SELECT 1 FROM settings WHERE settings = ? AND coalesce(length(calibration), 0) = 0"
     if db.execute(query, (stored.settings,)).fetchone():
         yield Note("campaign.uncalibrated", file=file)
+
+
+def _is_sound(data: bytes, time_us: int, stored: _Stored) -> bool:
+    """Whether a record is whole, and is the one that the cells of its row promised."""
+    if not record.is_intact(data):
+        return False
+    if data[0] != record.VERSION:
+        return True  # to be refused as such
+    _, settings, interval, _, own_time, *_ = row_of(data)
+    return (settings, interval) == stored[:2] and own_time in (None, time_us)
 
 
 def _fetch(db: sqlite3.Connection, ids: Ints) -> list[bytes]:

@@ -17,10 +17,10 @@ from pacmeter.model.arrays import Times
 from pacmeter.model.intervals import SECONDS, check_interval
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions, site_zone
-from pacmeter.model.table import Frame
+from pacmeter.model.table import DataFrame
 from pacmeter.progress import Progress, silent
 
-Input = str | Path | Phasors | Frame
+Input = str | Path | Phasors | DataFrame
 Inputs = Input | Sequence[Input]
 _VALUES_AT_ONCE = 10**6
 
@@ -48,7 +48,7 @@ def open_input(
     if isinstance(source, Phasors):
         return InMemory(source)
     if not isinstance(source, str | PathLike):
-        if not isinstance(source, Frame):
+        if not isinstance(source, DataFrame):
             raise InputError(f"an input is a file, Phasors or a DataFrame, not {type(source).__name__}")
         return InMemory(read_phasor_table(source, read, progress))
     path = Path(source)

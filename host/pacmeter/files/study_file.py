@@ -139,9 +139,9 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _unknown(key: str, value: Any) -> str:
+    if isinstance(value, dict):
+        return f"[{key}] is not an option: a study file has no sections"
     flags = [flag_of(name) for name in _NAMES]
     if close := difflib.get_close_matches(key.lower().replace("_", "-"), flags, 1):
         return f"{key!r} is not an option: is it {close[0]}?"
-    if isinstance(value, dict):
-        return f"[{key}] is not an option: a study file has no sections"
     return f"{key!r} is not an option: use {', '.join(flags)}"

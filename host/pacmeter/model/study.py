@@ -14,11 +14,11 @@ from pacmeter.model.read_options import ReadOptions, site_zone
 if TYPE_CHECKING:
     from pacmeter.model.impedances import Impedances
     from pacmeter.model.phasors import Phasors
-    from pacmeter.model.table import Frame, Table
+    from pacmeter.model.table import DataFrame, Table
 
-    Input = str | Path | Phasors | Frame
+    Input = str | Path | Phasors | DataFrame
     Inputs = Input | Sequence[Input]
-    ImpedanceInput = str | Path | Impedances | Table | Frame
+    ImpedanceInput = str | Path | Impedances | Table | DataFrame
 
 Texts = str | Sequence[str]
 Moment = str | datetime | date

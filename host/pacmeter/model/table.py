@@ -9,7 +9,7 @@ Row = dict[str, Cell]
 
 
 @runtime_checkable
-class Frame(Protocol):
+class DataFrame(Protocol):
     """A pandas DataFrame, known by its attributes so that pandas need not be installed."""
 
     @property

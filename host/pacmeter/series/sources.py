@@ -1,6 +1,6 @@
 """One input of a study, opened once and read as often as an analysis needs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -14,7 +14,7 @@ from pacmeter.model.arrays import Times
 from pacmeter.model.channels import CUSTOMER, Channel
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.table import Frame
+from pacmeter.model.table import DataFrame
 from pacmeter.progress import Progress, silent
 from pacmeter.series.joining import Stream, stream_of, with_notes
 
@@ -67,9 +67,9 @@ class Source:
 
 
 def listed(inputs: Inputs | None) -> list[Input]:
-    if isinstance(inputs, str | PathLike | Phasors | Frame):
+    if isinstance(inputs, str | PathLike | Phasors | DataFrame) or not isinstance(inputs, Iterable | None):
         return [inputs]
-    if not (sources := list(inputs or ())):
+    if inputs is None or not (sources := list(inputs)):
         raise InputError("no input was given: name a phasor table or a campaign file")
     return sources
 

@@ -10,7 +10,7 @@ from pacfw.ports import ChannelSettings
 from pacmeter.files.records import decode_records
 from pacmeter.model.arrays import Floats
 from pacmeter.model.phasors import Phasors
-from pacmeter.simulation.signals import Course, Signal, harmonics, steady_mains, with_event
+from pacmeter.simulation.signals import Course, Wave, harmonics, steady_mains, with_event
 from pacmeter.simulation.virtual_board import AD7606_NOISE_COUNTS, Bench, VirtualBoard, settings_for
 
 VOLTS = 115 / np.sqrt(3)  # a voltage transformer's secondary
@@ -52,7 +52,7 @@ def measured_errors(hz: int) -> Iterator[MeasuredError]:
         yield from _disturbed(f"phase jump of {degrees}°", hz, _jumping(hz, degrees))
 
 
-def _measure(hz: int, signal: Signal, seconds: float = 6.0, interval: str = "window") -> Phasors:
+def _measure(hz: int, signal: Wave, seconds: float = 6.0, interval: str = "window") -> Phasors:
     settings = settings_for(_CHANNELS[: len(signal(np.zeros(1)))], hz, VOLTS, ["window", "10min", "2h"])
     settings["store"] = [interval]
     with VirtualBoard(Bench(settings, signal, _START, noise_counts=AD7606_NOISE_COUNTS)) as board:
@@ -74,7 +74,7 @@ def _spectrum(fundamental: float, percents: Mapping[int, int]) -> np.ndarray:
     return spectrum
 
 
-def _signal(mains: Course, *spectra: np.ndarray) -> Signal:
+def _signal(mains: Course, *spectra: np.ndarray) -> Wave:
     present = np.any(spectra, axis=0)
     return harmonics(np.flatnonzero(present) + 1, np.array(spectra)[:, present], mains)
 

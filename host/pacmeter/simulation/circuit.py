@@ -16,7 +16,7 @@ from pacmeter.files.table_writer import write_table
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.notes import Note
 from pacmeter.model.table import Row
-from pacmeter.simulation.signals import Signal, harmonics, wandering_mains
+from pacmeter.simulation.signals import Wave, harmonics, wandering_mains
 from pacmeter.simulation.virtual_board import settings_for
 
 NOMINAL_HZ = 60
@@ -112,7 +112,7 @@ def write_truth(folder: Path) -> list[Note]:
     return [note for output in outputs for note in output.notes]
 
 
-def signal() -> Signal:
+def signal() -> Wave:
     """The bus voltage, then each party's current, on a mains that wanders by 0.02 Hz."""
     volts = [bus_voltage(order) for order in ORDERS]
     currents = [

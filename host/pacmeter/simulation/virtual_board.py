@@ -20,7 +20,7 @@ from pacfw.clock import TICKS_MASK
 from pacfw.ports import ChannelSettings, Settings
 from pacfw.sampling import RATE
 from pacmeter.errors import InputError, MeterError
-from pacmeter.simulation.signals import Signal
+from pacmeter.simulation.signals import Wave
 
 WINDOW = 2048
 AD7606_NOISE_COUNTS = 0.8  # with quantisation, the data sheet's signal-to-noise ratio of about 89 dB
@@ -62,7 +62,7 @@ class Bench:
     """What surrounds the firmware."""
 
     settings: Settings
-    signal: Signal
+    signal: Wave
     start: np.datetime64 | None = None  # UTC at the first sample; None leaves the clock unset
     time_source: int = record.TIME_HOST
     noise_counts: float = 0.0  # rms, added to each sample

@@ -53,8 +53,9 @@ def test_the_complex_parts_add_up_to_the_total(quantity):
     (bus,) = buses(net.phasors())
     split = superpose(bus, impedance_arrays(bus, net.impedances())[0], quantity)
     voltage, currents = net.solve()
-    assert_allclose(split.total, voltage if quantity == "voltage" else -currents[0])
-    assert_allclose(split.parts.sum(axis=0), split.total)
+    total = voltage if quantity == "voltage" else -currents[0]
+    assert_allclose(split.whole.phasor, total)
+    assert_allclose(split.parts.sum(axis=0), abs(total))
 
 
 @pytest.mark.parametrize(

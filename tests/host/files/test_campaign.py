@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -60,8 +61,18 @@ def test_the_interval_that_covers_most_is_chosen(path, short, flags, expected):
     assert read(path).seconds == expected
     assert CampaignReader(path).intervals == ["3s", "10min"][not short :]
     assert bool(short) == any("records are used" in note for note in read(path).notes)
-    with pytest.raises(InputError, match="no 2h records, only"):
-        read(path, "2h")
+    with pytest.raises(InputError, match="no 1s records, only"):
+        read(path, "1s")
+
+
+@pytest.mark.parametrize("change", ["time_us = time_us + 86400000000", "interval = '10min', settings = 1"])
+def test_a_record_that_contradicts_its_row_is_left_out(path, change):
+    write(path, {}, {} if "time" in change else {"settings": 9, "names": ("Va",), **THREE_SECONDS}, {})
+    with connect(path) as db, db:
+        db.execute(f"UPDATE records SET {change} WHERE number = 2")
+    phasors = read(path)
+    assert np.diff(phasors.time).tolist() == [timedelta(minutes=20)]
+    assert any("1 damaged records are left out" in note for note in phasors.notes)
 
 
 def test_other_settings_are_left_out_with_a_note_and_can_be_split_off(cli, path):

@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 import pacmeter
+from pacfw.record import FLAG_NAMES
 from pacmeter.model.notes import Note, catalogue, order_list, ranked
 
 SOURCE = Path(pacmeter.__file__).parent
@@ -34,6 +35,7 @@ def test_every_note_in_the_source_has_words_and_gives_their_values():
 
 def test_every_code_is_used_and_stands_once():
     texts = {n.value for tree in TREES.values() for n in ast.walk(tree) if isinstance(n, ast.Constant)}
+    texts |= set(FLAG_NAMES)
     files = [tomllib.loads(path.read_text("utf-8")) for path in (SOURCE / "model" / "words").glob("*.toml")]
     codes = Counter(code for file in files for templates in file.values() for code in templates)
     assert [

@@ -15,7 +15,7 @@ from pacmeter.files.sheets.text import TextFile
 from pacmeter.model.arrays import Floats, Ints
 from pacmeter.model.local_time import to_utc
 from pacmeter.model.notes import Note
-from pacmeter.model.table import Frame, Table
+from pacmeter.model.table import DataFrame, Table
 
 _CELLS_AT_ONCE = 500_000
 _FIRST_LINE = 2  # the headings are line 1
@@ -78,11 +78,11 @@ class Columns(CellSource):
         return CellRows((rows + _FIRST_LINE).tolist(), columns=columns)
 
 
-def memory_name(source: Frame | Table) -> str:
+def memory_name(source: DataFrame | Table) -> str:
     return "the table" if isinstance(source, Table) else "the DataFrame"
 
 
-def memory_cells(source: Frame | Table) -> Columns:
+def memory_cells(source: DataFrame | Table) -> Columns:
     """Rows are numbered as Python shows them: by an index of whole numbers, or else from 0."""
     if isinstance(source, Table):
         return Columns(memory_name(source), _of_rows(source.rows), np.arange(len(source)))

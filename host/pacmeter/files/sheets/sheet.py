@@ -22,11 +22,11 @@ from pacmeter.files.sheets.units import keyword, parse_unit, split_unit
 from pacmeter.model.arrays import Floats, Ints
 from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.table import Frame, Table
+from pacmeter.model.table import DataFrame, Table
 from pacmeter.progress import Progress
 
 T = TypeVar("T")
-TableInput = str | Path | Frame | Table
+TableInput = str | Path | DataFrame | Table
 FindHeader = Callable[[list[list[str]]], int | None]
 """Given the first rows, the header's place among them; -1 for a table that has none; None for no table."""
 
@@ -47,7 +47,7 @@ def is_data(row: Sequence[str]) -> bool:
 
 def table_name(table: TableInput) -> str:
     """What messages call it."""
-    return memory_name(table) if isinstance(table, Frame | Table) else str(Path(table))
+    return memory_name(table) if isinstance(table, DataFrame | Table) else str(Path(table))
 
 
 def open_sheet(
@@ -59,7 +59,7 @@ def open_sheet(
 ) -> "Sheet":
     """The table in a file or in memory. `wanted` describes its header, for the message if there is none."""
     read = read or ReadOptions()
-    if isinstance(table, Frame | Table):
+    if isinstance(table, DataFrame | Table):
         sources: list[CellSource] = [memory_cells(table)]
     elif isinstance(table, str | PathLike):
         limits.check_size(Path(table), limit or limits.TABLE_BYTES, "split it")
