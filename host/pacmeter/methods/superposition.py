@@ -36,7 +36,8 @@ def projection(part: Complexes, total: Complexes) -> Floats:
 
 def share_pct(projections: Floats) -> Floats:
     """The papers' share, which hides whether a party adds to the distortion or reduces it."""
-    sizes = np.abs(projections)
+    sizes: Floats = np.abs(projections, dtype=float)
     with np.errstate(invalid="ignore"):
-        shares: Floats = 100 * sizes / sizes.sum(axis=0)
-    return shares
+        sizes /= sizes.sum(axis=0)
+    sizes *= 100
+    return sizes

@@ -3,7 +3,7 @@
 Draws lie along the last axis, and parties along the first.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -15,6 +15,7 @@ _LINE = 1.959964  # standard deviations that hold 95 % of a normal variable
 _DISC = 2.447747  # and the radius that holds 95 % of a circular one
 
 
+@lru_cache(maxsize=16)
 def error_draws(
     tolerances: Tolerances, channels: int, parties: int, draws: int
 ) -> tuple[Complexes, Complexes]:
@@ -25,18 +26,19 @@ def error_draws(
 
 
 def interval(draws: Floats, estimate: Floats) -> tuple[Floats, Floats]:
-    """The central 95 % of the draws, widened if need be to hold the estimate."""
-    ordered = np.sort(draws, axis=-1)
+    """The central 95 % of the draws, widened if need be to hold the estimate. It sorts them in place."""
+    draws.sort(axis=-1)
     tail = round(draws.shape[-1] * (1 - LEVEL) / 2) - 1
-    return np.minimum(ordered[..., tail], estimate), np.maximum(ordered[..., -1 - tail], estimate)
+    return np.minimum(draws[..., tail], estimate), np.maximum(draws[..., -1 - tail], estimate)
 
 
 def supported_leader(draws: Floats, estimate: Floats) -> Ints:
     """The party with the largest estimate if the 95 % interval of its lead is above zero, else −1."""
     leader = estimate.argmax(axis=0)
-    own = np.take_along_axis(draws, leader[None, ..., None], axis=0)
-    leads = (own - draws > 1e-9 * np.abs(own)).sum(axis=0) == len(draws) - 1
-    return np.where(leads.mean(axis=-1) > (1 + LEVEL) / 2, leader, -1)
+    own = draws[leader, np.arange(len(leader))]
+    beaten = draws < own - 1e-9 * np.abs(own)
+    leads = beaten.sum(axis=0, dtype=np.int16) == len(draws) - 1
+    return np.where(leads.sum(axis=-1, dtype=np.int32) / draws.shape[-1] > (1 + LEVEL) / 2, leader, -1)
 
 
 @cache

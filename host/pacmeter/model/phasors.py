@@ -155,8 +155,12 @@ class Phasors:
 
 
 def _rectangular(magnitude: Floats, angle_deg: Floats) -> Complexes:
-    # A zero has no angle to miss.
-    phasors: Complexes = np.where(magnitude == 0, 0, magnitude * np.exp(1j * np.radians(angle_deg)))
+    # One tangent of the half angle gives both parts, several times as fast as a sine and a cosine.
+    tangent = np.tan(angle_deg * (np.pi / 360))
+    tangent[magnitude == 0] = 0  # a zero has no angle to miss
+    twice = 2 * magnitude / (1 + tangent * tangent)
+    phasors = np.empty(tangent.shape, dtype=complex)
+    phasors.real, phasors.imag = twice - magnitude, twice * tangent
     return phasors
 
 

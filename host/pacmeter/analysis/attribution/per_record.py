@@ -56,7 +56,7 @@ def _cells(values: np.ndarray, records: slice, usable: Bools, column: int) -> np
     values = values[..., min(column, values.shape[-1] - 1)]
     if values.shape[-1] == 1:
         return values[..., : int(usable.any())]
-    return values[..., records][..., usable]
+    return values[..., records].compress(usable, axis=-1)
 
 
 def _joined(results: list[Any]) -> Any:
