@@ -10,10 +10,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
+from datetime import UTC
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from pacmeter import Impedances, attribute
 from pacmeter.analysis.contributions import NEAR_ZERO
 from pacmeter.files.campaign_db import Campaign, connect
 from tests.networks import START, Network, phasors_of
@@ -77,8 +81,22 @@ def worst_error(folder, net):
     return float(np.abs(found - (100 * truth / truth.sum(axis=0)).T).max())
 
 
+def dated_periods_s(periods):
+    """Records of three orders, with a set of dated impedances for every ten of them."""
+    net = Network.random(np.random.default_rng(0), 1, 10 * periods)
+    edges = [(START + np.timedelta64(6000 * n, "s")).item().replace(tzinfo=UTC) for n in range(periods + 1)]
+    entries = [
+        replace(entry, ohm=entry.ohm * (1 + n * 1e-6))
+        for n, (start, end) in enumerate(pairwise(edges))
+        for entry in net.entries(start=start, end=end)
+    ]
+    began = time.perf_counter()
+    attribute(net.phasors(), Impedances(entries))
+    return round(time.perf_counter() - began, 2)
+
+
 def measure():
-    figures = {}
+    figures = {f"attribute_{count}_periods_s": dated_periods_s(count) for count in (300, 3000)}
     for name, records, options in (
         ("per_record_hour", 1200, ["--per-record"]),
         ("tenth", WEEK // 10, []),

@@ -1,5 +1,6 @@
 import ast
 import inspect
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,9 @@ def test_the_stub_shows_type_checkers_the_same_names():
 def test_every_public_name_is_documented(name):
     assert inspect.getdoc(getattr(pacmeter, name))
     assert name in (Path(__file__).parents[2] / "docs" / "python-api.md").read_text(encoding="utf-8")
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text("utf-8")) for path in Path(pacmeter.__file__).parent.rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []

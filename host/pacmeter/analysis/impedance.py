@@ -12,11 +12,11 @@ import numpy as np
 from pacmeter.analysis.bus import Bus, Signal, buses
 from pacmeter.errors import InputError
 from pacmeter.methods.impedance.bus import BusRecords, better_of, impedances_at
-from pacmeter.methods.impedance.moves import LONGEST_GAP
+from pacmeter.methods.impedance.differences import LONGEST_GAP
 from pacmeter.methods.impedance.periods import Clock, Period
 from pacmeter.methods.impedance.port import Estimate
 from pacmeter.methods.impedance.reasons import Reason
-from pacmeter.methods.impedance.turn import Turn, find_turn
+from pacmeter.methods.impedance.reference_rotation import ReferenceRotation, find_rotation
 from pacmeter.model.arrays import Bools, Complexes, Times
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Bound, Impedance, Impedances
@@ -121,11 +121,11 @@ def _findings(phasors: Phasors, zone: tzinfo, notes: list[str], progress: Progre
     if flagged := int(phasors.flagged.sum()):
         notes.append(Note("estimate.flagged", count=flagged, records=len(phasors)))
     records = [_records(bus) for bus in phases]
-    turn, clock = _turn(phases[0], records[0], notes), _clock(phasors.time, zone)
+    rotation, clock = _rotation(phases[0], records[0], notes), _clock(phasors.time, zone)
     findings: Findings = {}
     for done, (bus, each) in enumerate(zip(phases, records, strict=True)):
         progress("estimating impedances", done, len(phases))
-        for (order, party), found in impedances_at(each, turn, clock).items():
+        for (order, party), found in impedances_at(each, rotation, clock).items():
             findings[bus.phase, order, party] = _explained(found, bus, order)
     progress("estimating impedances", len(phases), len(phases))
     return findings
@@ -172,7 +172,7 @@ def _records(bus: Bus) -> BusRecords:
     return BusRecords(bus.orders.tolist(), voltage, currents, one_port=len(bus.measured) == 1)
 
 
-def _turn(bus: Bus, records: BusRecords, notes: list[str]) -> Turn | None:
+def _rotation(bus: Bus, records: BusRecords, notes: list[str]) -> ReferenceRotation | None:
     ports = {
         h: (v, i) for h, v, i in zip(records.orders, records.voltage, records.currents[SUPPLY], strict=True)
     }
@@ -182,7 +182,7 @@ def _turn(bus: Bus, records: BusRecords, notes: list[str]) -> Turn | None:
         return None
     if bus.phase != "a":
         notes.append(Note("estimate.other reference", phase=bus.phase))
-    return find_turn(*fundamental, ports)
+    return find_rotation(*fundamental, ports)
 
 
 def _clock(times: Times, zone: tzinfo) -> Clock:

@@ -6,6 +6,7 @@ from pacmeter.api.attribute import attribute
 from pacmeter.api.download import download
 from pacmeter.api.report import write_report
 from pacmeter.api.simulate import simulate
+from pacmeter.api.truth import write_truth
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import connect
 from pacmeter.files.output import Output
@@ -56,7 +57,7 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     True
     """
     folder = Path(out)
-    backups = circuit.write_truth(folder)
+    backups = write_truth(folder)
     campaign, impedances = folder / "demo-bus.db", folder / "impedances.csv"
     output = Output(campaign, is_earlier=_is_simulated, replaces_campaign=True)
     with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:

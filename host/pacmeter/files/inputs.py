@@ -1,6 +1,6 @@
 """Open whatever the user names: a phasor table, a campaign file, a DataFrame, or phasors in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from os import PathLike
@@ -98,6 +98,14 @@ def collect(chunks: Iterator[Phasors], name: str) -> Phasors:
     if not parts:
         raise InputError(f"{name}: there are no records")
     return parts[0] if len(parts) == 1 else Phasors.concatenate(parts)
+
+
+def listed(inputs: Inputs | None) -> list[Input]:
+    if isinstance(inputs, str | PathLike | Phasors | DataFrame) or not isinstance(inputs, Iterable | None):
+        return [inputs]
+    if inputs is None or not (sources := list(inputs)):
+        raise InputError("no input was given: name a phasor table or a campaign file")
+    return sources
 
 
 def input_name(source: Input) -> str:

@@ -44,7 +44,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-class Series(NamedTuple):
+class Trace(NamedTuple):
     values: np.ndarray
     colour: str
 
@@ -56,7 +56,7 @@ def chart_style() -> Iterator[None]:
         yield
 
 
-def spectrum(orders: Ints, phases: Sequence[Series], limits: Floats, label: str, say: Language) -> bytes:
+def spectrum(orders: Ints, phases: Sequence[Trace], limits: Floats, label: str, say: Language) -> bytes:
     """Bars side by side, red where they pass the limit, which is a step over each order."""
     axes = _axes(_WIDE, 2.3, say, say("axis.order"), label)
     width = 0.78 / len(phases)
@@ -69,7 +69,7 @@ def spectrum(orders: Ints, phases: Sequence[Series], limits: Floats, label: str,
     return _svg(axes)
 
 
-def stacked(orders: Ints, parts: Sequence[Series], label: str, say: Language) -> bytes:
+def stacked(orders: Ints, parts: Sequence[Trace], label: str, say: Language) -> bytes:
     """Parts that add are stacked upward and parts that reduce downward. A dot marks their sum."""
     axes = _axes(_WIDE, 2.1, say, say("axis.order"), label)
     up, down = np.zeros((2, len(orders)))
@@ -84,7 +84,7 @@ def stacked(orders: Ints, parts: Sequence[Series], label: str, say: Language) ->
     return _svg(axes)
 
 
-def timeline(clock: Floats, lines: Sequence[Series], limit: float | None, label: str, say: Language) -> bytes:
+def timeline(clock: Floats, lines: Sequence[Trace], limit: float | None, label: str, say: Language) -> bytes:
     """`clock` is the site's, in seconds since 1970. A line breaks where records are missing."""
     axes = _axes(_WIDE, 1.55, say, "", label)
     steps = np.diff(clock)

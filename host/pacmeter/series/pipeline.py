@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from pacmeter.errors import InputError, errors_at
-from pacmeter.files.inputs import at_interval, collect, input_name
+from pacmeter.files.inputs import at_interval, collect, input_name, listed
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
@@ -20,7 +20,7 @@ from pacmeter.series.joining import Stream, in_a_row, side_by_side, stream_of, w
 from pacmeter.series.meters import meters_of
 from pacmeter.series.nominal import VOLTAGE_FLAGS, Rejudging, flag_suspicions, rejudging
 from pacmeter.series.selection import selection_of
-from pacmeter.series.sources import Source, listed, open_source
+from pacmeter.series.sources import Source, open_source
 
 _SHORT_RECORDS = 3000  # as many as a report can draw
 

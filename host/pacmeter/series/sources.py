@@ -1,6 +1,6 @@
 """One input of a study, opened once and read as often as an analysis needs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,12 +9,11 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.files.campaign import CampaignReader
-from pacmeter.files.inputs import InMemory, Input, Inputs, open_input, with_length
+from pacmeter.files.inputs import InMemory, Input, open_input, with_length
 from pacmeter.model.arrays import Times
 from pacmeter.model.channels import CUSTOMER, Channel
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.table import DataFrame
 from pacmeter.progress import Progress, silent
 from pacmeter.series.joining import Stream, stream_of, with_notes
 
@@ -64,14 +63,6 @@ class Source:
         stream = stream_of(self.name, replace(self, progress=silent).chunks(None, lean=True))
         assert stream is not None
         return stream
-
-
-def listed(inputs: Inputs | None) -> list[Input]:
-    if isinstance(inputs, str | PathLike | Phasors | DataFrame) or not isinstance(inputs, Iterable | None):
-        return [inputs]
-    if inputs is None or not (sources := list(inputs)):
-        raise InputError("no input was given: name a phasor table or a campaign file")
-    return sources
 
 
 def open_source(

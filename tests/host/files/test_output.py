@@ -10,11 +10,11 @@ import pytest
 from pyarrow import parquet
 
 import pacmeter
+from pacmeter.api.truth import write_truth
 from pacmeter.errors import InputError
 from pacmeter.files.output import Output, whole_file
 from pacmeter.files.output_kinds import identical
 from pacmeter.files.table_writer import table_format, write_table
-from pacmeter.simulation.circuit import write_truth
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, links and pipes")
 PHASORS = "channel,order,magnitude,angle_deg\nVa,1,230,0\nVa,5,7,20\n"

@@ -31,7 +31,7 @@ def run(
       pacmeter attribute bus.db --impedances bus/impedances.csv
     """
     from pacmeter.api.simulate import simulate
-    from pacmeter.simulation.circuit import write_truth
+    from pacmeter.api.truth import write_truth
     from pacmeter.simulation.virtual_board import interpreter
 
     if truth:

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import load_of, moves_of
+from pacmeter.methods.impedance.differences import differences_of, load_of
 from pacmeter.methods.impedance.periods import Clock
 from pacmeter.methods.impedance.port import WIDEST, Estimate, Port
 from pacmeter.methods.impedance.reasons import Reason
-from pacmeter.methods.impedance.sides import DOWNSTREAM, UPSTREAM
-from pacmeter.methods.impedance.turn import Turn
+from pacmeter.methods.impedance.reference_rotation import ReferenceRotation
+from pacmeter.methods.impedance.side_assignment import DOWNSTREAM, UPSTREAM
 from pacmeter.model.arrays import Complexes
 from pacmeter.model.channels import SUPPLY
 
@@ -24,17 +24,19 @@ class BusRecords:
     one_port: bool  # the supply and its only customer share one measured current
 
 
-def impedances_at(bus: BusRecords, turn: Turn | None, clock: Clock) -> dict[tuple[int, str], list[Estimate]]:
+def impedances_at(
+    bus: BusRecords, rotation: ReferenceRotation | None, clock: Clock
+) -> dict[tuple[int, str], list[Estimate]]:
     """By order and party. To each party, all the others together are the far side of its port."""
 
-    def port(party: str, turned: Turn | None) -> Port:
+    def port(party: str, turned: ReferenceRotation | None) -> Port:
         load = np.zeros_like(bus.voltage[0])
         if bus.orders[0] == 1:
             load = load_of(bus.voltage[0], bus.currents[party][0])
         series = zip(bus.orders, bus.voltage, bus.currents[party], strict=True)
         return Port(
             {
-                h: turned.moves(h, v, i, load) if turned else moves_of(v, i, load)
+                h: turned.differences(h, v, i, load) if turned else differences_of(v, i, load)
                 for h, v, i in series
                 if h > 1
             },
@@ -42,10 +44,12 @@ def impedances_at(bus: BusRecords, turn: Turn | None, clock: Clock) -> dict[tupl
         )
 
     orders = [order for order in bus.orders if order > 1]
-    supply = port(SUPPLY, turn)
+    supply = port(SUPPLY, rotation)
     found = {(order, SUPPLY): supply.impedance(order, UPSTREAM) for order in orders}
     for party in (each for each in bus.currents if each != SUPPLY):
-        ports = [supply] if bus.one_port else [port(party, None), *([port(party, turn)] if turn else [])]
+        ports = (
+            [supply] if bus.one_port else [port(party, None), *([port(party, rotation)] if rotation else [])]
+        )
         for order in orders:
             found[order, party] = _either([each.impedance(order, DOWNSTREAM) for each in ports])
     return {(order, party): found[order, party] for order in orders for party in bus.currents}

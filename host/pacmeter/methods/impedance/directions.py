@@ -1,15 +1,15 @@
-"""Choose, for each of a port's two slopes, the method that the moves allow."""
+"""Choose, for each of a port's two slopes, the method that the differences allow."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import MIN_MOVES, Moves, power
+from pacmeter.methods.impedance.differences import MIN_DIFFERENCES, Differences, power
+from pacmeter.methods.impedance.load_dependence import load_dependence
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.separation import Separation, separate
 from pacmeter.methods.impedance.slope import Slope
 from pacmeter.methods.impedance.steps import aligned, from_steps
-from pacmeter.methods.impedance.swing import swing
 from pacmeter.methods.impedance.variation import (
     between_steps,
     dependent,
@@ -29,18 +29,18 @@ class Directions:
     tangled: bool = False  # the two sources are not independent
 
 
-def directions_of(moves: Moves) -> Directions:
-    if len(moves) < MIN_MOVES:
+def directions_of(differences: Differences) -> Directions:
+    if len(differences) < MIN_DIFFERENCES:
         return Directions([], Reason.FEW_RECORDS)
-    if only_noise(moves):
+    if only_noise(differences):
         return Directions([], Reason.NOISE)
-    separation = separate(moves)
+    separation = separate(differences)
     by_steps = aligned(separation)
     tangled = dependent(separation)
     found = [_best(separation, by_steps, k, tangled) for k in (0, 1)]
     if not any(found):
         found = [from_regression(separation)]
-    slopes = [slope for slope in found if slope and not _mere_turn(moves, slope)]
+    slopes = [slope for slope in found if slope and not _mere_rotation(differences, slope)]
     lacking = Reason.STEADY if slopes else Reason.TOGETHER if tangled else Reason.GAUSSIAN
     return Directions(slopes, lacking, tangled)
 
@@ -53,12 +53,12 @@ def _best(separation: Separation, by_steps: Separation, k: int, tangled: bool) -
             if other and (best is None or other.radius < 0.7 * best.radius):
                 best = other
     if best:
-        best = replace(best, radius=best.radius + swing(best.separation, k, best.support))
+        best = replace(best, radius=best.radius + load_dependence(best.separation, k, best.support))
     return best if best and best.radius < _MEANINGLESS else None
 
 
-def _mere_turn(moves: Moves, slope: Slope) -> bool:
+def _mere_rotation(differences: Differences, slope: Slope) -> bool:
     """Where V and I only turn, it is their reference that moved, and the slope is just V / I."""
-    before, after = moves.before[:, slope.support], moves.after[:, slope.support]
+    before, after = differences.before[:, slope.support], differences.after[:, slope.support]
     stretch = ((np.abs(after) - np.abs(before)) ** 2).sum(axis=1)
     return bool((stretch < 0.1 * power(after - before).sum(axis=1)).all())

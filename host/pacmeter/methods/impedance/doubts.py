@@ -1,7 +1,7 @@
 """Signs that a slope is no side's own impedance.
 
 Whatever moves both sides at once, such as a shift's start or the wind, moves the port along a third slope,
-and as neatly as either side does alone. Only its company gives it away.
+and as neatly as either side does alone. It shows only in how the other steps and the other slope behave.
 """
 
 import math
@@ -11,11 +11,11 @@ import numpy as np
 from scipy import special
 
 from pacmeter.methods.impedance import steps
-from pacmeter.methods.impedance.moves import TINY, power, quantile
+from pacmeter.methods.impedance.differences import TINY, power, quantile
+from pacmeter.methods.impedance.load_dependence import load_dependence
 from pacmeter.methods.impedance.sharing import share_a_cause
-from pacmeter.methods.impedance.sides import DOWNSTREAM, UPSTREAM, follows_load, plain_side
+from pacmeter.methods.impedance.side_assignment import DOWNSTREAM, UPSTREAM, follows_load, plain_side
 from pacmeter.methods.impedance.slope import Slope
-from pacmeter.methods.impedance.swing import swing
 from pacmeter.methods.impedance.variation import ICA
 from pacmeter.model.arrays import Bools, Complexes
 
@@ -42,7 +42,7 @@ def doubtful(slope: Slope, side: int, others: Sequence[Slope], tangled: bool) ->
     return ((tangled and not others) or _others_scatter(slope)) and _may_hide_ours(slope, ours)
 
 
-def unvouched(slope: Slope, side: int, others: Sequence[Slope]) -> bool:
+def may_be_common_cause(slope: Slope, side: int, others: Sequence[Slope]) -> bool:
     """Where one slope has steps and the other has none, either may be something that both sides share.
 
     The supply's is believed if it has the steps, and a customer's if the other slope looks like a supply.
@@ -78,7 +78,7 @@ def _varies_with_load(slope: Slope) -> bool:
     if slope.method == steps.METHOD:
         return False
     separation = slope.separation
-    load = separation.moves.load[slope.support]
+    load = separation.differences.load[slope.support]
     terms = separation.sources[1 - slope.source, slope.support] * load.conj()
     return bool(abs(terms.sum()) ** 2 > 9 * power(terms).sum())
 
@@ -137,11 +137,11 @@ def _may_hide_ours(slope: Slope, ours: Bools) -> bool:
     theirs = separation.stepped[k]
     if theirs.sum() < _BUNDLE or (theirs & ours).sum() < 0.2 * theirs.sum():
         return False
-    return not swing(separation, 1 - k, theirs)
+    return not load_dependence(separation, 1 - k, theirs)
 
 
 def _undone(changes: Complexes) -> Bools:
-    """Moves out and straight back: one channel's glitches line up as well."""
+    """Differences out and straight back: one channel's glitches line up as well."""
     left = power(changes[:, 1:] + changes[:, :-1]).sum(axis=0) < power(changes[:, 1:]).sum(axis=0) / 4
     found: Bools = np.r_[left, False] | np.r_[False, left]
     return found

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from pacmeter.methods.impedance.moves import TINY, power
+from pacmeter.methods.impedance.differences import TINY, power
 from pacmeter.methods.impedance.separation import Separation
 from pacmeter.methods.impedance.slope import radius_95
 from pacmeter.model.arrays import Bools, Complexes, Floats
@@ -28,7 +28,7 @@ class Leaks:
     radii: Floats
     gains: Floats  # how much of the other source the instrument catches
     strengths: Floats  # that, over what it would catch by chance
-    agreed: bool  # the moves differ from each other by no more than the noise
+    agreed: bool  # the differences disagree by no more than the noise
 
     def best(self, among: slice = slice(None)) -> int:
         # The longer spans lean harder on the sides' independence, so they must earn their place.
@@ -37,7 +37,7 @@ class Leaks:
 
 
 def leaks_into(separation: Separation, k: int, used: Bools, marked: Bools) -> Leaks:
-    """Into source k, over the `used` moves. The instrument is the other source at the `marked` ones."""
+    """Into source k, over the `used` differences. The instrument is the other source at the `marked` ones."""
     own, other = separation.sources[k] * used, separation.sources[1 - k] * used
     instrument = other * marked
     count, length = int(used.sum()), fft.next_fast_len(len(used))
@@ -51,7 +51,7 @@ def leaks_into(separation: Separation, k: int, used: Bools, marked: Bools) -> Le
     variances = (reach * power(spectra[0] - values[:, None] * spectra[1])).sum(axis=1) / gains**2
 
     # The misses may be larger where the instrument is large. If they are so throughout, and not in a chance
-    # few, the moves disagree, which taking many of them does not mend.
+    # few, the differences disagree, which taking many of them does not mend.
     shares, misses = power(instrument) + TINY, power(own - values[0] * other)
     size = shares @ shares / shares.sum()
     shares /= shares.sum()
@@ -62,16 +62,16 @@ def leaks_into(separation: Separation, k: int, used: Bools, marked: Bools) -> Le
     )
     disagreement = _RANGE * np.sqrt(max(met - usual, 0) / size) if throughout else 0
     chance = radius_95(variances * max(met / usual, 1), max(count - 2, 1) / (2 + spans))
-    turn = radius_95(power(caught[:, 3:]).sum(axis=1) / gains**2)
+    rotation = radius_95(power(caught[:, 3:]).sum(axis=1) / gains**2)
     strengths = gains / np.sqrt(reach @ power(spectra[1]) + TINY)
-    return Leaks(values, np.hypot(chance, turn) + disagreement, gains, strengths, not throughout)
+    return Leaks(values, np.hypot(chance, rotation) + disagreement, gains, strengths, not throughout)
 
 
 @lru_cache(maxsize=8)
 def _kernels(length: int) -> Floats:
     """Spectra of two-sided exponential windows, the best weights for white noise on a random walk.
 
-    All but the first are flat over three moves. A record's noise enters two neighbouring moves with opposite
+    All but the first are flat over three differences. A record's noise enters two in a row with opposite
     signs, so it then cancels between the instrument and the data.
     """
     lags = np.minimum(np.arange(length), length - np.arange(length))

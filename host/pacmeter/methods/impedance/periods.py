@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import power
+from pacmeter.methods.impedance.differences import power
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
 DAY = 86400.0

@@ -8,11 +8,11 @@ from itertools import combinations
 import numpy as np
 
 from pacmeter.methods.impedance import doubts, steps
+from pacmeter.methods.impedance.differences import TINY, Differences
 from pacmeter.methods.impedance.directions import Directions, directions_of
-from pacmeter.methods.impedance.moves import TINY, Moves
 from pacmeter.methods.impedance.periods import Clock, Division, Period, divide
 from pacmeter.methods.impedance.reasons import Reason
-from pacmeter.methods.impedance.sides import DOWNSTREAM, UNCLEAR, UPSTREAM, plain_side, sides_of
+from pacmeter.methods.impedance.side_assignment import DOWNSTREAM, UNCLEAR, UPSTREAM, plain_side, sides_of
 from pacmeter.methods.impedance.slope import Slope
 from pacmeter.model.arrays import Bools, Complexes
 
@@ -41,11 +41,11 @@ class Estimate:
 
 
 class Port:
-    """One current and the bus voltage, as the moves of each order."""
+    """One current and the bus voltage, as the differences of each order."""
 
-    def __init__(self, moves: Mapping[int, Moves], clock: Clock) -> None:
-        self._moves, self._clock = moves, clock
-        self._fits = {(order, Period()): directions_of(each) for order, each in moves.items()}
+    def __init__(self, differences: Mapping[int, Differences], clock: Clock) -> None:
+        self._differences, self._clock = differences, clock
+        self._fits = {(order, Period()): directions_of(each) for order, each in differences.items()}
         self._slopes = {order: fit.slopes for (order, _), fit in self._fits.items()}
 
     def impedance(self, order: int, side: int) -> list[Estimate]:
@@ -74,8 +74,10 @@ class Port:
 
     def _fit(self, order: int, period: Period) -> Directions:
         if (order, period) not in self._fits:
-            moves = self._moves[order]
-            self._fits[order, period] = directions_of(moves.select(self._clock.within(period, moves.records)))
+            differences = self._differences[order]
+            self._fits[order, period] = directions_of(
+                differences.select(self._clock.within(period, differences.records))
+            )
         return self._fits[order, period]
 
     def _resolve(self, order: int, side: int, period: Period, depth: int) -> list[Estimate]:
@@ -86,7 +88,7 @@ class Port:
             return [Estimate(reason=Reason.WHOSE if UNCLEAR in sides else fit.lacking, period=period)]
         slope = min(ours, key=lambda each: each.radius)
         others = [other for other in fit.slopes if other is not slope]
-        if doubts.unvouched(slope, side, others):
+        if doubts.may_be_common_cause(slope, side, others):
             return [Estimate(reason=Reason.GAUSSIAN, period=period)]
         if side == DOWNSTREAM and UPSTREAM in sides and not plain_side(slope) and slope.ohm.imag < 0:
             # This may as well be the supply's impedance at another time.
@@ -119,25 +121,28 @@ class Port:
     def _divisions(
         self, slope: Slope, side: int, period: Period, both_ways: bool
     ) -> tuple[Division, Division]:
-        """Look for a change among the moves that reveal the slope, and among all the steps on its side.
+        """Look for a change among the differences that reveal the slope, and among all the steps on its side.
 
         Steps along the other slope count only with `both_ways`, where that may be this side's too.
         """
-        separation, moves, k = slope.separation, slope.separation.moves, slope.source
+        separation, differences, k = slope.separation, slope.separation.differences, slope.source
 
         def division(chosen: Bools, along: Complexes) -> Division:
-            voltage, current = moves.change[:, chosen]
+            voltage, current = differences.change[:, chosen]
             misses = (voltage - slope.ohm * current) * abs(separation.rows[k, 0])
             misfits = misses / np.maximum(np.abs(misses), np.sqrt(separation.threshold[k, chosen] + TINY))
             return divide(
-                self._clock, period, moves.records[chosen], misfits * np.exp(-1j * np.angle(along[chosen]))
+                self._clock,
+                period,
+                differences.records[chosen],
+                misfits * np.exp(-1j * np.angle(along[chosen])),
             )
 
         close = division(slope.support, separation.sources[1 - k])
         candidates = separation.stepped[1 - k] | (separation.stepped[k] & both_ways)
         if (candidates & ~slope.support).sum() < 3 and slope.method == steps.METHOD:
             return close, Division(0.0, [])
-        return close, division(candidates & steps.steps_from(separation, side), moves.change[1])
+        return close, division(candidates & steps.steps_from(separation, side), differences.change[1])
 
 
 def _differ(parts: Sequence[Estimate]) -> bool:

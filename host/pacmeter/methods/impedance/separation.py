@@ -1,4 +1,4 @@
-"""Complex independent component analysis of a port's moves.
+"""Complex independent component analysis of a port's differences.
 
 Maximum likelihood for two heavy-tailed sources, by the auxiliary-function method with its closed form for
 two channels. It works on changes rather than on levels: a step-like load changes seldom, which
@@ -12,12 +12,12 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from pacmeter.methods.impedance.moves import Moves, power, step_threshold
+from pacmeter.methods.impedance.differences import Differences, power, step_threshold
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
 _FLOOR = 1e-4  # of the phasors: keeps data without any noise from being singular
 _MOST_ROUNDS = 24
-_MEANS = np.bartlett(11)[1:-1]  # turns the moves into five records' mean less that of the five before
+_MEANS = np.bartlett(11)[1:-1]  # turns the differences into five records' mean less that of the five before
 _SHIFT = 0.4  # of the threshold for a step
 
 Row = tuple[complex, complex]
@@ -30,13 +30,13 @@ class Separation:
     Where source k rests, the port moves along slope k, so it is the other source that reveals that slope.
     """
 
-    moves: Moves
+    differences: Differences
     rows: Complexes  # (2, 2)
     settled: bool
 
     @cached_property
     def sources(self) -> Complexes:
-        return self.rows @ self.moves.change
+        return self.rows @ self.differences.change
 
     @cached_property
     def powers(self) -> Floats:
@@ -44,7 +44,7 @@ class Separation:
 
     @cached_property
     def level(self) -> Floats:
-        return power(self.rows) @ self.moves.level
+        return power(self.rows) @ self.differences.level
 
     @cached_property
     def threshold(self) -> Floats:
@@ -79,8 +79,8 @@ class Separation:
         return -b / a, radius * abs(a * other_b - b * other_a) / (room * abs(b))
 
     def turn_doubts(self, k: int) -> Complexes:
-        """What each doubt about the reference would add to source k, shaped (cause, move)."""
-        added: Complexes = 1j * self.moves.doubts * (self.rows[k] @ self.moves.middle)
+        """What each doubt about the reference would add to source k, shaped (cause, difference)."""
+        added: Complexes = 1j * self.differences.doubts * (self.rows[k] @ self.differences.middle)
         return added
 
 
@@ -89,15 +89,15 @@ def lasting_powers(changes: Complexes) -> Floats:
     return power(ndimage.convolve1d(changes, _MEANS, mode="constant"))
 
 
-def products(moves: Moves) -> Floats:
+def products(differences: Differences) -> Floats:
     """|ΔV|², |ΔI|² and both parts of ΔV·ΔI*, from which any source's power is a weighted sum."""
-    cross = moves.change[0] * moves.change[1].conj()
-    floor = _FLOOR**2 * moves.level.mean(axis=1, keepdims=True)
-    return np.vstack([power(moves.change) + floor, cross.real, cross.imag])
+    cross = differences.change[0] * differences.change[1].conj()
+    floor = _FLOOR**2 * differences.level.mean(axis=1, keepdims=True)
+    return np.vstack([power(differences.change) + floor, cross.real, cross.imag])
 
 
-def separate(moves: Moves) -> Separation:
-    terms = products(moves)
+def separate(differences: Differences) -> Separation:
+    terms = products(differences)
     mean = terms.mean(axis=1).tolist()
     rows = (_unit((1, 0), mean), _unit((0, 1), mean))
     for _ in range(_MOST_ROUNDS):
@@ -107,7 +107,7 @@ def separate(moves: Moves) -> Separation:
         previous, rows = rows, (_unit(lowest, mean), _unit(highest, mean))
         if settled := all(_distance(old, new, mean) < 1e-6 for old, new in zip(previous, rows, strict=True)):
             break
-    return Separation(moves, np.array(rows, dtype=complex), settled)
+    return Separation(differences, np.array(rows, dtype=complex), settled)
 
 
 def _weights(powers: Floats) -> Floats:

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import TINY, power, quantile
+from pacmeter.methods.impedance.differences import TINY, power, quantile
 from pacmeter.methods.impedance.separation import Separation, lasting_powers
-from pacmeter.methods.impedance.sides import DOWNSTREAM
+from pacmeter.methods.impedance.side_assignment import DOWNSTREAM
 from pacmeter.methods.impedance.slope import Slope
 from pacmeter.model.arrays import Bools, Complexes
 
@@ -39,7 +39,7 @@ def share_a_cause(slope: Slope, side: int, tangled: bool) -> bool:
 def _more_than_noise(separation: Separation, quiet: Bools) -> bool:
     """Between the steps. Noise is in both sources too, but says nothing of the sides."""
     restless = separation.powers[:, quiet].mean(axis=1) > _RESTLESS**2 * separation.level.mean(axis=1)
-    return bool(restless.any()) and _correlation(separation.moves.change[:, quiet]) > _COHERENT
+    return bool(restless.any()) and _correlation(separation.differences.change[:, quiet]) > _COHERENT
 
 
 def _shifting_together(separation: Separation) -> float:

@@ -17,8 +17,8 @@ class Slope:
     method: str
     separation: Separation
     source: int  # the one of the separation that rests
-    support: Bools  # the moves that reveal it
-    agreed: bool = True  # those moves differ from each other by no more than the noise
+    support: Bools  # the differences that reveal it
+    agreed: bool = True  # those differences disagree by no more than the noise
 
 
 def radius_95(variance: float | Floats, freedom: float | Floats = 1e9) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pacmeter.methods.impedance.differences import TINY, power, quantile
 from pacmeter.methods.impedance.instrument import leaks_into
-from pacmeter.methods.impedance.moves import TINY, power, quantile
 from pacmeter.methods.impedance.separation import Separation
 from pacmeter.methods.impedance.slope import Slope
 from pacmeter.model.arrays import Bools
@@ -38,7 +38,7 @@ def aligned(separation: Separation) -> Separation:
 
 
 def steps_along(separation: Separation, k: int) -> Bools:
-    """The moves in which the other source stepped and source k did not; none, if they may be chance."""
+    """The differences in which the other source stepped and source k did not; none, if they may be chance."""
     plain = separation.stepped[1 - k] & ~separation.stepped[k]
     found: Bools = separation.shifted[1 - k] & ~separation.shifted[k]
     # Where both sides step, one or two steps along a slope may be a coincidence of the two.
@@ -63,7 +63,7 @@ def from_steps(separation: Separation, k: int) -> Slope | None:
 
 def steps_from(separation: Separation, sign: int) -> Bools:
     """The steps whose slope may have a real part of this sign, given the noise and the transducers."""
-    change = separation.moves.change
+    change = separation.differences.change
     size = np.abs(change)
     slack = _LOSSLESS * size[0] * size[1] + (2 * quantile(size) * size[::-1]).sum(axis=0)
     found: Bools = separation.stepped.any(axis=0) & (sign * (change[0] * change[1].conj()).real > -slack)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import fft
 
+from pacmeter.methods.impedance.differences import TINY, Differences, power
 from pacmeter.methods.impedance.instrument import leaks_into
-from pacmeter.methods.impedance.moves import TINY, Moves, power
 from pacmeter.methods.impedance.separation import Separation, products
 from pacmeter.methods.impedance.slope import Slope, radius_95
 from pacmeter.model.arrays import Complexes, Floats
@@ -15,20 +15,20 @@ ICA = "ica"
 REGRESSION = "regression"
 
 _MIN_MOVES = 100
-_CURVATURE = 5.8  # over the root of the moves' number; Gaussian sources stay below it
+_CURVATURE = 5.8  # over the root of the differences' number; Gaussian sources stay below it
 _SMOOTH = 0.3
 _METER_NOISE = 0.007  # of the phasors
 
 
 def from_ica(separation: Separation, k: int) -> Slope | None:
     """Slope k as the separation found it, if its likelihood has a clear peak and its sources pass as real."""
-    count = len(separation.moves)
+    count = len(separation.differences)
     if count < _MIN_MOVES or not separation.settled or _smooth(separation.sources[1 - k]):
         return None
     order = [k, 1 - k]
     sources, powers, weights = separation.sources[order], separation.powers[order], separation.weights[order]
     information = weights[0] * powers[1]
-    if information.sum() ** 2 < 20 * (information**2).sum():  # it would rest on a handful of moves
+    if information.sum() ** 2 < 20 * (information**2).sum():  # it would rest on a handful of differences
         return None
     gain = 1 / ((weights * powers).mean(axis=1, keepdims=True) + TINY)
     hessian = _hessian(sources, weights, gain)
@@ -74,10 +74,10 @@ def from_regression(separation: Separation) -> Slope | None:
     All that the line leaves unexplained is counted three times against it, and not averaged down: it may
     come from the other side, and be correlated.
     """
-    moves = separation.moves
-    if len(moves) < 20 or _smooth(moves.change[1]):
+    differences = separation.differences
+    if len(differences) < 20 or _smooth(differences.change[1]):
         return None
-    voltage, current = _over_four(moves.change)
+    voltage, current = _over_four(differences.change)
     cross = complex(np.vdot(current, voltage))
     if not cross:
         return None
@@ -85,10 +85,13 @@ def from_regression(separation: Separation) -> Slope | None:
     if (radius := 3 * math.sqrt(max(unexplained, 0))) > 0.1:
         return None
     ohm = cross / float(power(current).sum())
-    shifts = _over_four(moves.doubts * (moves.middle[0] - ohm * moves.middle[1])) @ current.conj()
+    shifts = (
+        _over_four(differences.doubts * (differences.middle[0] - ohm * differences.middle[1]))
+        @ current.conj()
+    )
     radius += float(radius_95(power(shifts).sum())) / abs(cross)
     source = int(np.argmin([abs(separation.slope(k)[0] - ohm) for k in (0, 1)]))
-    return Slope(ohm, radius, REGRESSION, separation, source, np.ones(len(moves), dtype=bool))
+    return Slope(ohm, radius, REGRESSION, separation, source, np.ones(len(differences), dtype=bool))
 
 
 def dependent(separation: Separation) -> bool:
@@ -99,15 +102,15 @@ def dependent(separation: Separation) -> bool:
     return bool(abs(together.sum()) > 3.5 * math.sqrt(together @ together))
 
 
-def only_noise(moves: Moves) -> bool:
+def only_noise(differences: Differences) -> bool:
     """Whether the voltage and the current scatter without steps and without regard to each other."""
-    if not moves.change.any(axis=1).all():
+    if not differences.change.any(axis=1).all():
         return True
-    terms = products(moves)
+    terms = products(differences)
     voltage, current, real, imag = terms.mean(axis=1).tolist()
     coherence = (real**2 + imag**2) / (voltage * current)
     tails = float(np.max((terms[:2] ** 2).mean(axis=1) / [voltage**2, current**2]))  # 2 for Gaussian noise
-    return bool(coherence < min(12 / len(moves), 0.3) and tails < 2.5)
+    return bool(coherence < min(12 / len(differences), 0.3) and tails < 2.5)
 
 
 def _hessian(sources: Complexes, weights: Floats, gain: Floats) -> Floats:
@@ -124,7 +127,7 @@ def _hessian(sources: Complexes, weights: Floats, gain: Floats) -> Floats:
 
 
 def _over_four(changes: Complexes) -> Complexes:
-    """Changes over four moves, which stand further above the noise."""
+    """Changes over four differences, which stand further above the noise."""
     total = np.cumsum(changes, axis=1)
     return total[:, 4:] - total[:, :-4]
 
@@ -147,15 +150,15 @@ def _smooth(source: Complexes) -> bool:
 
 def _shared_noise(separation: Separation, k: int) -> float:
     """The most covariance that the channels' noise can put between the two sources."""
-    moves = separation.moves
+    differences = separation.differences
     weights = separation.weights / separation.weights.sum(axis=1, keepdims=True)
-    voltage, current, real, imag = products(moves) @ weights.T
+    voltage, current, real, imag = products(differences) @ weights.T
     # Noise is at most what the other channel leaves unexplained while a source rests (Frisch's bound).
     # The weights favour small values, by about a half.
     unexplained = 2 * ((voltage * current - real**2 - imag**2) / np.stack([current, voltage])).min(axis=1)
-    # It also shows as a rebound from one move to the next.
-    rebounds = -2 * (moves.change[:, 1:] * moves.change[:, :-1].conj()).real
-    rebound = np.maximum(rebounds.mean(axis=1), 0) + rebounds.std(axis=1) / math.sqrt(len(moves))
+    # It also shows as a rebound from one difference to the next.
+    rebounds = -2 * (differences.change[:, 1:] * differences.change[:, :-1].conj()).real
+    rebound = np.maximum(rebounds.mean(axis=1), 0) + rebounds.std(axis=1) / math.sqrt(len(differences))
     noise = np.minimum(unexplained, rebound)
     reach = np.abs(separation.rows.prod(axis=0))
     most, other = float((reach * noise).max()), separation.powers[1 - k]
@@ -167,5 +170,7 @@ def _shared_noise(separation: Separation, k: int) -> float:
         separation.sources * weights / (weights * (1 - weights * separation.powers)).mean(axis=1)[:, None]
     )
     crossed = one[1:] * two[:-1].conj() + one[:-1] * two[1:].conj()
-    seen = abs(crossed.mean()) + crossed.std() / math.sqrt(len(moves)) / 2
-    return min(most, max(float(seen), 2 * _METER_NOISE**2 * float((reach * moves.level.mean(axis=1)).max())))
+    seen = abs(crossed.mean()) + crossed.std() / math.sqrt(len(differences)) / 2
+    return min(
+        most, max(float(seen), 2 * _METER_NOISE**2 * float((reach * differences.level.mean(axis=1)).max()))
+    )

@@ -68,7 +68,7 @@ def _spectra(data: ReportData, say: Language) -> Gallery:
             column = np.searchsorted(data.phasors.orders, each.index.orders[0])
             levels.setdefault(each.index.phase, np.full(len(harmonic), np.nan))[column] = each.value_pct
             bounds[column] = np.fmin(bounds[column], each.index.limit_pct)
-        series = [charts.Series(values[harmonic], _PHASE_COLOURS[phase]) for phase, values in levels.items()]
+        series = [charts.Trace(values[harmonic], _PHASE_COLOURS[phase]) for phase, values in levels.items()]
         svg = charts.spectrum(data.phasors.orders[harmonic], series, bounds[harmonic], label, say)
         if own:
             so_far = all(each.verdict == "insufficient" for each in own)

@@ -56,9 +56,9 @@ def over_time(data: ReportData, say: Language) -> Iterator[Block]:
     clock = wall_clock(data.phasors.time[data.dated], data.zone)
     panels, limited = [], False
     for focus in data.focus:
-        lines = [charts.Series(data.levels[focus.phase][data.dated, focus.column], charts.INK)]
+        lines = [charts.Trace(data.levels[focus.phase][data.dated, focus.column], charts.INK)]
         for party, values in _projections(data, focus).items():
-            lines.append(charts.Series(values[data.dated], data.colour(party)))
+            lines.append(charts.Trace(values[data.dated], data.colour(party)))
         limit = _daily_limits(data, focus.order).get("contribution") if len(lines) > 1 else None
         limited |= limit is not None
         svg = charts.timeline(clock, lines, limit, say(f"axis.{data.unit}_short"), say)
@@ -137,7 +137,7 @@ def _stacked(data: ReportData, say: Language) -> Gallery:
     shown = each.bus.orders > 1
     values = each.projections * data.in_unit(each)
     means = np.nansum(values, axis=1) / np.maximum(np.isfinite(values).sum(axis=1), 1)
-    parts = [charts.Series(mean[shown], data.colour(p)) for p, mean in zip(each.parties, means, strict=True)]
+    parts = [charts.Trace(mean[shown], data.colour(p)) for p, mean in zip(each.parties, means, strict=True)]
     svg = charts.stacked(each.bus.orders[shown], parts, say(f"axis.{data.unit}"), say)
     return Gallery(
         [Panel(say("shares.mean"), svg, say.phases(each.bus.phase))],

@@ -16,19 +16,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pacmeter.methods.impedance.moves import (
+from pacmeter.methods.impedance.differences import (
     LOAD_CHANGE,
-    MIN_MOVES,
+    MIN_DIFFERENCES,
     TINY,
-    Moves,
+    Differences,
+    differences_of,
     load_of,
-    moves_of,
     power,
     quantile,
 )
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
-_ORDERS, _MOVES = 4, 24  # the liveliest orders, and the largest moves of each kind, are enough
+_TYPICAL_ANGLE, _ANGLE_WIDTH = 1.45, 0.2  # radians: a supply is near 83°, give or take 11°
+_ORDERS, _DIFFERENCES = 4, 24  # the liveliest orders, and the largest differences of each kind, are enough
 _CAUTION = 1.4  # the views are models of a network, not measurements of it
 _SELDOM_STILL = 1.5  # log-odds against a table whose harmonics do not turn
 _DROPS = np.geomspace(0.002, 0.3, 26)  # |Z1·I1 / V1| at full load
@@ -37,25 +38,25 @@ _ZOOM = np.stack(np.meshgrid(np.linspace(-3, 3, 7), np.linspace(-3.5, 3.5, 13)))
 
 
 @dataclass(frozen=True, eq=False)
-class Turn:
+class ReferenceRotation:
     """Radians at the fundamental, by record."""
 
     angle: Floats
     doubts: Floats  # (cause, record), independent errors of one sigma
 
-    def moves(self, order: int, voltage: Complexes, current: Complexes, load: Complexes) -> Moves:
-        """One order's moves against the network's own voltage."""
+    def differences(self, order: int, voltage: Complexes, current: Complexes, load: Complexes) -> Differences:
+        """One order's differences against the network's own voltage."""
         back = np.exp(-1j * order * self.angle)
-        return moves_of(voltage * back, current * back, load, order * self.doubts)
+        return differences_of(voltage * back, current * back, load, order * self.doubts)
 
 
-def find_turn(
+def find_rotation(
     voltage: Complexes, current: Complexes, harmonics: Mapping[int, tuple[Complexes, Complexes]]
-) -> Turn | None:
+) -> ReferenceRotation | None:
     """From Va and the supply's current, at order 1 and at the others. None if the load is constant."""
     load = load_of(voltage, current)
     records, known = np.arange(len(load)), np.flatnonzero(np.isfinite(load))
-    if len(known) <= MIN_MOVES:
+    if len(known) <= MIN_DIFFERENCES:
         return None
     load, size = np.interp(records, known, load[known]), np.interp(records, known, np.abs(voltage[known]))
     least = LOAD_CHANGE * np.sqrt(power(load).mean())
@@ -63,12 +64,14 @@ def find_turn(
         return None
     changed = np.abs(np.diff(load, prepend=load[0])) > least
     liveliest = sorted(harmonics, key=lambda h: -np.nansum(power(np.diff(harmonics[h][0]))))[:_ORDERS]
-    moves = {h: each for h in liveliest if len(each := moves_of(*harmonics[h], load)) >= MIN_MOVES}
+    differences = {
+        h: each for h in liveliest if len(each := differences_of(*harmonics[h], load)) >= MIN_DIFFERENCES
+    }
 
     def cost(z1: Complexes, turning: bool = True) -> Floats:
-        views = [_harmonic_costs(z1, h, each, load, turning) for h, each in moves.items()]
+        views = [_harmonic_costs(z1, h, each, load, turning) for h, each in differences.items()]
         unrest, unlikeness = np.sum(views, axis=0) if views else (0.0, 0.0)
-        resistive = 1.5 * np.log1p((np.angle(z1 * np.exp(-1.45j)) / 0.2) ** 2) + 10 * (z1.real < 0)
+        resistive = _angle_penalty(z1) + 10 * (z1.real < 0)
         # No view may veto the others: a resonance spoils the reactances, and a tap changer the sag.
         sag = _sag_cost(z1, load, size, changed)
         total: Floats = unrest + np.minimum(unlikeness, 7) + np.minimum(sag, 15) + resistive
@@ -82,7 +85,13 @@ def find_turn(
     still = cost(np.r_[grid, z1], turning=False).min() + _SELDOM_STILL
     turns = float(special.expit(still - cost(np.array([z1]))[0]))
     doubts = np.vstack([doubts * np.sqrt(turns), angle * min(1.4 * np.sqrt(min(turns, 1 - turns)), 0.55)])
-    return Turn(angle * (turns > 0.5), doubts)
+    return ReferenceRotation(angle * (turns > 0.5), doubts)
+
+
+def _angle_penalty(z1: Complexes) -> Floats:
+    """How unusual a supply's angle is, with heavy tails."""
+    penalty: Floats = 1.5 * np.log1p((np.angle(z1 * np.exp(-1j * _TYPICAL_ANGLE)) / _ANGLE_WIDTH) ** 2)
+    return penalty
 
 
 def _search(cost: Callable[[Complexes], Floats], grid: Complexes) -> tuple[complex, Complexes]:
@@ -110,7 +119,7 @@ def _axes(offsets: Complexes, costs: Floats, least: float) -> Complexes:
 
 def _sag_cost(z1: Complexes, load: Complexes, size: Floats, changed: Bools) -> Floats:
     """With the right Z1, the size of the network's own voltage takes no notice of the load."""
-    at = _largest(np.abs(np.diff(load)) * changed[1:], 4 * _MOVES)
+    at = _largest(np.abs(np.diff(load)) * changed[1:], 4 * _DIFFERENCES)
     if not len(at):
         return np.zeros(len(z1))
     sags = np.diff(np.log(size))
@@ -126,26 +135,29 @@ def _sag_cost(z1: Complexes, load: Complexes, size: Floats, changed: Bools) -> F
 
 
 def _harmonic_costs(
-    z1: Complexes, order: int, moves: Moves, load: Complexes, turning: bool
+    z1: Complexes, order: int, differences: Differences, load: Complexes, turning: bool
 ) -> tuple[Floats, Floats]:
-    """How far the customer's largest moves stray from one line, and how far that line is from j·h·X1."""
-    steps = np.abs(load[moves.records] - load[moves.starts])
-    at = np.union1d(_largest(np.abs(moves.change[1]), _MOVES), _largest(steps, _MOVES))
+    """How far the customer's largest differences stray from one line, and that line from j·h·X1."""
+    steps = np.abs(load[differences.records] - load[differences.starts])
+    at = np.union1d(_largest(np.abs(differences.change[1]), _DIFFERENCES), _largest(steps, _DIFFERENCES))
     if not len(at):
         return np.zeros(len(z1)), np.zeros(len(z1))
     acting = z1 if turning else np.zeros(1)
     turned = np.angle(
-        (1 + np.outer(acting, load[moves.records[at]])) / (1 + np.outer(acting, load[moves.starts[at]]))
+        (1 + np.outer(acting, load[differences.records[at]]))
+        / (1 + np.outer(acting, load[differences.starts[at]]))
     )
-    voltage, current = moves.after[:, None, at] * np.exp(-1j * order * turned) - moves.before[:, None, at]
+    voltage, current = (
+        differences.after[:, None, at] * np.exp(-1j * order * turned) - differences.before[:, None, at]
+    )
     cross, strength = voltage * current.conj(), power(current)
-    floor = float(quantile(power(moves.change[0]))[0]) + 1e-7 * moves.level[0].mean() + TINY
+    floor = float(quantile(power(differences.change[0]))[0]) + 1e-7 * differences.level[0].mean() + TINY
     weights = 1 / (strength + strength.mean(axis=1, keepdims=True) / 10 + TINY)
     for _ in range(5):
         slope = (weights * cross).sum(axis=1) / ((weights * strength).sum(axis=1) + TINY)
         misses = power(voltage - slope[:, None] * current)
         weights = 1 / (misses + quantile(misses) + floor)
-    # Counted as a few moves however many there are: only a plain gain in stillness is not the noise's doing.
+    # Counted as a few differences however many there are: noise alone gives small gains.
     unrest = 12 * np.log(misses + floor).mean(axis=1)
     apart = np.log(-slope / (1j * order * np.maximum(z1.imag, 1e-3 * np.abs(z1))) + TINY)
     return np.broadcast_to(unrest, len(z1)), 3 * np.log1p(

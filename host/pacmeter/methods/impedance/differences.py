@@ -8,7 +8,7 @@ import numpy as np
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
 TINY = 1e-100  # added to a divisor that may be zero
-MIN_MOVES = 7
+MIN_DIFFERENCES = 7
 STEP = 50.0  # times the median power: Gaussian noise gets there twice in a million, even along one line
 LONGEST_GAP = 3  # missing records; over more, both sides have had time to change
 LOAD_CHANGE = 0.02  # of the load: a smaller change may be noise
@@ -18,15 +18,15 @@ _MOST_STRAYS = 0.05  # of the records; if there are more, they are how the sourc
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
-    """Arrays are shaped (2, move): the voltage, then the current."""
+class Differences:
+    """Arrays are shaped (2, difference): the voltage, then the current."""
 
-    starts: Ints  # (move,), the record at which each starts
+    starts: Ints  # (difference,), the record at which each starts
     records: Ints  # and that at which it ends
     before: Complexes
     after: Complexes
-    doubts: Floats  # (cause, move), radians by which the reference may have turned unnoticed: one sigma each
-    load: Complexes  # (move,), the change of the port's load at the fundamental, in proportion; 0 if unknown
+    doubts: Floats  # (cause, difference), one sigma of the reference's unnoticed rotation, in radians
+    load: Complexes  # (difference,), the relative change of the load at the fundamental; 0 if unknown
 
     def __len__(self) -> int:
         return len(self.records)
@@ -44,21 +44,23 @@ class Moves:
         """The phasors' mean square."""
         return (power(self.before) + power(self.after)) / 2
 
-    def select(self, chosen: Bools) -> "Moves":
-        return Moves(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
+    def select(self, chosen: Bools) -> "Differences":
+        return Differences(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
 
 
-def moves_of(voltage: Complexes, current: Complexes, load: Complexes, doubts: Floats | None = None) -> Moves:
+def differences_of(
+    voltage: Complexes, current: Complexes, load: Complexes, doubts: Floats | None = None
+) -> Differences:
     """From one order's records, NaN where unusable. The last axis of each array is the record."""
     both = np.stack([voltage, current])
     kept = np.flatnonzero(np.isfinite(voltage + current))
-    if len(kept) > MIN_MOVES:
+    if len(kept) > MIN_DIFFERENCES:
         kept = kept[~_strays(both.take(kept, axis=1))]
     near = np.diff(kept) <= LONGEST_GAP + 1
     start, end = kept[:-1][near], kept[1:][near]
     turned = np.zeros((0, len(end))) if doubts is None else doubts[:, end] - doubts[:, start]
     changed = np.nan_to_num((load[end] - load[start]) / (np.sqrt(power(np.nan_to_num(load)).mean()) + TINY))
-    return Moves(start, end, both.take(start, axis=1), both.take(end, axis=1), turned, changed)
+    return Differences(start, end, both.take(start, axis=1), both.take(end, axis=1), turned, changed)
 
 
 def load_of(voltage: Complexes, current: Complexes) -> Complexes:
@@ -80,7 +82,7 @@ def quantile(values: Floats, fraction: float = 0.5) -> Floats:
 
 
 def step_threshold(powers: Floats, level: Floats) -> Floats:
-    """The power above which a move is a step, whether the noise is constant or grows with the phasors."""
+    """The power above which a difference is a step, whether or not the noise grows with the phasors."""
     relative = np.clip(quantile(powers / (level + TINY)), _ROUNDING**2, _SCATTER**2)
     few_moves = 1 + 30 / powers.shape[-1]  # a median of few is itself uncertain
     threshold: Floats = STEP * few_moves * np.maximum(quantile(powers), relative * level)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import TINY, power
+from pacmeter.methods.impedance.differences import TINY, power
 from pacmeter.methods.impedance.separation import Separation
 from pacmeter.methods.impedance.slope import radius_95
 from pacmeter.model.arrays import Bools
@@ -11,14 +11,14 @@ _CURVED = 1.3  # a trend is not quite straight
 _BEYOND = 1.5  # how far it is carried past the states in which it was seen
 
 
-def swing(separation: Separation, k: int, support: Bools) -> float:
+def load_dependence(separation: Separation, k: int, support: Bools) -> float:
     """How far slope k strays, in proportion, if it has a trend with the load or source k's level."""
     support = support & ~separation.stepped[k]
-    at, moves = np.flatnonzero(support), separation.moves
+    at, differences = np.flatnonzero(support), separation.differences
     if len(at) < 4:
         return 0.0
     own, other = separation.sources[:, at][[k, 1 - k]]
-    # Taking the neighbouring moves from each removes a drift, but adds noise: see which leaves less.
+    # Taking the neighbouring differences from each removes a drift, but adds noise: see which leaves less.
     between = separation.sources[k] * ~(separation.stepped[k] | support)
     flat = own - (between[at - 1] + between.take(at + 1, mode="wrap")) / 2
     own = min(own, flat, key=lambda each: np.vdot(each, each).real)
@@ -26,7 +26,7 @@ def swing(separation: Separation, k: int, support: Bools) -> float:
     weights = power(other) + TINY
     scatter = power(own).sum() - abs(np.vdot(other, own)) ** 2 / weights.sum()
     leak = 0.0
-    for level in (separation.rows[k] @ moves.middle, np.cumsum(moves.load)):
+    for level in (separation.rows[k] @ differences.middle, np.cumsum(differences.load)):
         level = level - level[at] @ weights / weights.sum()
         if power(level).sum() <= power(np.diff(level)).sum() * 1.5:  # mere noise, which `own` shares
             continue

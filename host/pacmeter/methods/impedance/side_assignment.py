@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pacmeter.methods.impedance.moves import LOAD_CHANGE
+from pacmeter.methods.impedance.differences import LOAD_CHANGE
 from pacmeter.methods.impedance.slope import Slope
 
 UPSTREAM, UNCLEAR, DOWNSTREAM = -1, 0, 1  # also the sign of the slope's real part
@@ -67,7 +67,7 @@ def _near_the_axis(slope: Slope, taken: int, trend: int) -> int:
 
 def follows_load(slope: Slope) -> bool:
     """Steps that come with a change of the customer's load are the customer's."""
-    changed = np.abs(slope.separation.moves.load) > LOAD_CHANGE
+    changed = np.abs(slope.separation.differences.load) > LOAD_CHANGE
     return bool(changed[slope.support].mean() > 0.5 + 0.5 * changed.mean())
 
 
