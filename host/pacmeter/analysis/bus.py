@@ -138,7 +138,9 @@ class Bus:
             (Status.BELOW_NOISE, [each.below_noise for each in totals]),
             (Status.NO_VALUE, [np.isnan(each.magnitude) for each in signals]),
         ):
-            status[np.any(failed, axis=0)] = reason
+            for each in failed:
+                if each.any():
+                    status[each] = reason
         status[self.flagged] = Status.FLAGGED
         return status
 
@@ -189,7 +191,7 @@ def buses(phasors: Phasors, rest: str | None = None, *, sequence: bool = False) 
 
 
 def _signal(phasors: Phasors, index: int) -> Signal:
-    magnitude = phasors.magnitude[:, index]
+    magnitude = np.ascontiguousarray(phasors.magnitude[:, index])
     noise = np.zeros((len(phasors), 1))
     if phasors.noise is not None and np.isfinite(phasors.noise[index]):
         noise += phasors.noise[index]

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +11,8 @@ import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import boot_starts, connect, row_of
-from pacmeter.files.records import check_layouts, decode_records
+from pacmeter.files.campaign_db import boot_starts, connect
+from pacmeter.files.records import are_sound, check_layouts, decode_records
 from pacmeter.model.arrays import Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.notes import Note
@@ -79,8 +80,7 @@ class CampaignReader:
             for start in range(0, len(ids), CHUNK_RECORDS):
                 part = slice(start, start + CHUNK_RECORDS)
                 records = _fetch(db, ids[part])
-                micros = times[part].view(np.int64).tolist()
-                intact = np.array([_is_sound(*each, stored) for each in zip(records, micros, strict=True)])
+                intact = are_sound(records, stored.settings, stored.interval, times[part])
                 kept = [data for data, whole in zip(records, intact, strict=True) if whole]
                 check_layouts(kept, str(path))
                 damaged += len(records) - len(kept)
@@ -147,7 +147,7 @@ def _in_time_order(db: sqlite3.Connection, stored: _Stored, file: str) -> tuple[
         "WHERE settings = ? AND interval = ? ORDER BY boot, uptime_us",
         stored[:2],
     )
-    ids, boots, uptimes, micros = np.fromiter(rows, np.dtype((np.int64, 4))).T
+    ids, boots, uptimes, micros = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 4).T
     unknown = micros < 0
     if unknown.any():
         for boot, started in boot_starts(db).items():
@@ -173,16 +173,6 @@ def _on_the_file(db: sqlite3.Connection, stored: _Stored, file: str) -> Iterator
     query = "SELECT 1 FROM settings WHERE settings = ? AND coalesce(length(calibration), 0) = 0"
     if db.execute(query, (stored.settings,)).fetchone():
         yield Note("campaign.uncalibrated", file=file)
-
-
-def _is_sound(data: bytes, time_us: int, stored: _Stored) -> bool:
-    """Whether a record is whole, and is the one that the cells of its row promised."""
-    if not record.is_intact(data):
-        return False
-    if data[0] != record.VERSION:
-        return True  # to be refused as such
-    _, settings, interval, _, own_time, *_ = row_of(data)
-    return (settings, interval) == stored[:2] and own_time in (None, time_us)
 
 
 def _fetch(db: sqlite3.Connection, ids: Ints) -> list[bytes]:

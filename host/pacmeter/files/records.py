@@ -1,14 +1,16 @@
 """Decode the meter's records, many at a time."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
 from pacmeter.methods.distortion import thd_pct
-from pacmeter.model.arrays import Floats, Ints, Times
+from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
 
@@ -16,6 +18,14 @@ _LEVELS = np.exp2((np.arange(65536) - record.UNITY) / record.OCTAVE)
 _LEVELS[0] = 0
 _EPOCH = np.datetime64(record.EPOCH, "s").astype("datetime64[us]")
 _NOT_A_TIME = np.datetime64("NaT", "us")
+_RATIOS = np.exp2(-np.arange(65536) / record.OCTAVE)  # of two levels, by the difference of their codes
+_SEALED = 0x2144DF1C  # the CRC-32 of anything that ends in its own
+_HEADER = np.dtype(
+    [
+        (name, f"V{code[:-1]}" if code.endswith("s") else f"<{code}")
+        for name, code in zip(record.Header._fields, re.findall(r"\d*[A-Za-z]", record.HEADER), strict=True)
+    ]
+)
 _NOISE_MARGIN = 3  # noise alone exceeds three times its rms in one window of 8000
 
 
@@ -36,6 +46,18 @@ def check_record(data: bytes, place: str) -> record.Header:
     return head
 
 
+def are_sound(records: Sequence[bytes], settings: int, interval: str, times: Times) -> Bools:
+    """Which are intact, and are what a campaign's rows say. One of a later version is left to be refused."""
+    intact = np.array([len(each) >= record.HEADER_SIZE + 4 and crc32(each) == _SEALED for each in records])
+    heads = _headers(records)
+    own = _times(heads["seconds"], heads["micros"], heads["time_source"] != record.TIME_UNKNOWN)
+    as_said = (heads["settings"] == settings) & (heads["interval"] == record.INTERVALS.index(interval))
+    sound: Bools = intact & (
+        (heads["version"] != record.VERSION) | (as_said & (np.isnat(own) | (own == times)))
+    )
+    return sound
+
+
 def check_layouts(records: Sequence[bytes], place: str) -> None:
     """`check_record` for intact records, of which only those that are laid out differently need it."""
     size = record.HEADER_SIZE  # a header begins with its version and sizes, and ends with those of the names
@@ -49,38 +71,39 @@ def decode_records(records: Sequence[bytes], lean: bool = False) -> Phasors:
 
     `lean` leaves out the groups and the THD, unless the records are windows, whose noise those tell.
     """
-    heads = [record.header(data) for data in records]
-    field = {
-        name: np.array(values)
-        for name, values in zip(heads[0]._fields, zip(*heads, strict=True), strict=True)
-    }
-    first = heads[0]
+    field, first = _headers(records), record.header(records[0])
     scales_at, codes_at, size = record.offsets(first.channels, first.orders, first.names_size)
     raw = np.frombuffer(b"".join(records), np.uint8).reshape(len(records), size)
     scale = raw[:, scales_at:codes_at].view("<f4").astype(float)
     blocks = raw[:, codes_at:-4].view("<u2").reshape(len(records), first.channels, -1)
     codes = blocks[:, :, 1:].reshape(len(records), first.channels, record.ROWS, first.orders)
 
-    def level(row: int) -> Floats:
-        levels: Floats = _LEVELS[codes[:, :, row]] * scale[:, :, None]
+    def level(coded: np.ndarray) -> Floats:
+        levels: Floats = _LEVELS.take(coded)
+        levels *= scale[:, :, None]
         return levels
 
-    magnitude, mean = level(record.MAGNITUDE), level(record.MEAN)
+    magnitude, mean, average = (
+        codes[:, :, row].copy() for row in (record.MAGNITUDE, record.MEAN, record.AVERAGE)
+    )
+    prevalence = _RATIOS.take(average - np.minimum(mean, average))
+    prevalence[mean == 0] = 0
+    prevalence[(average == 0) | (scale == 0)[:, :, None]] = np.nan
     groups: dict[str, Any] = {}
     if not lean or record.INTERVALS[first.interval] == "window":
         rows = {"subgroup": record.SUBGROUP, "group": record.GROUP, "interharmonic": record.INTERHARMONIC}
-        groups = {name: level(row) for name, row in rows.items()}
+        groups = {name: level(codes[:, :, row]) for name, row in rows.items()}
         groups["thd_pct"] = thd_pct(groups["subgroup"])
     synchronised = field["utc_second"] != 0
     return Phasors(
         time=_times(field["seconds"], field["micros"], field["time_source"] != record.TIME_UNKNOWN),
         channels=tuple(record.names(records[0])),
         orders=np.arange(1, first.orders + 1),
-        magnitude=magnitude,
+        magnitude=level(magnitude),
         angle_deg=_degrees(codes[:, :, record.ANGLE]),
         flagged=field["flags"] != 0,
-        prevalence=np.minimum(_ratio(mean, level(record.AVERAGE)), 1),
-        mean=np.minimum(mean, magnitude),  # each is rounded on its own
+        prevalence=prevalence,
+        mean=level(np.minimum(mean, magnitude)),  # each is rounded on its own
         rms=_LEVELS[blocks[:, :, 0]] * scale,
         flags=field["flags"],
         windows=field["windows"],
@@ -95,6 +118,17 @@ def decode_records(records: Sequence[bytes], lean: bool = False) -> Phasors:
     )
 
 
+def _headers(records: Sequence[bytes]) -> dict[str, np.ndarray]:
+    size = record.HEADER_SIZE
+    heads = np.frombuffer(b"".join([each[:size].ljust(size) for each in records]), _HEADER)
+    wide = {"u": np.int64, "f": np.float64}
+    return {
+        name: heads[name].astype(wide[kind])
+        for name in record.Header._fields
+        if (kind := heads[name].dtype.kind) in wide
+    }
+
+
 def _count_names(data: bytes) -> int | None:
     try:
         return len(record.names(data))
@@ -107,9 +141,4 @@ def _times(seconds: Ints, micros: Ints | int, known: np.ndarray) -> Times:
 
 
 def _degrees(codes: np.ndarray) -> Floats:
-    return np.multiply(codes.view(np.int16), 360 / 65536, dtype=np.float64)
-
-
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    ratio: Floats = np.divide(part, whole, out=np.full(part.shape, np.nan), where=whole > 0)
-    return ratio
+    return np.multiply(codes.astype(np.int16), 360 / 65536, dtype=np.float64)
