@@ -94,11 +94,11 @@ def attribute(
     5 supply 75 %
     5 furnace 25 %
     """
-    return attribution_listing(as_study(study), progress).table()
+    return attribution_listing(as_study(study), progress, bool(feeder)).table()
 
 
-def attribution_listing(study: Study, progress: Progress) -> Listing:
-    check_question(study)
+def attribution_listing(study: Study, progress: Progress, feeder_given: bool) -> Listing:
+    check_question(study, feeder_given)
     opened, listing = OpenStudy(study, progress, drained=study.method == "dominant-impedance"), Listing()
 
     def blocks() -> Iterator[Columns]:

@@ -108,7 +108,7 @@ def write_report(
     say = Language(study.language)
     if study.standard is None and (study.demand_current, study.short_circuit_current) != (None, None):
         raise InputError("--demand-current and --short-circuit-current serve a standard: give --standard")
-    limits = None if study.standard is None and nominal_kv is None else standard_of(study)
+    limits = None if study.standard is None and study.nominal_kv is None else standard_of(study)
     output, opened = Output(path, files_of(study)), OpenStudy(study, progress)
     with opened.explaining():
         data = gather(opened.series, opened.impedances, limits, study, progress)

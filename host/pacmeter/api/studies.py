@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
@@ -50,6 +50,8 @@ def folds_arguments_into_study(function: Callable[Arguments, Returned]) -> Calla
 def as_study(study: StudyInput | None) -> Study:
     if isinstance(study, str | PathLike):
         return Study(**{name: value for name, value in read_study(Path(study)).items() if name in _FIELDS})
+    if not isinstance(study, Study | None):
+        raise InputError(f"study is a Study or a study file, not {type(study).__name__}")
     return study or Study()
 
 
@@ -72,8 +74,10 @@ class OpenStudy:
     ) -> None:
         self.study = study
         self.impedances: Impedances | None = None
-        if uses_impedances and study.impedances is not None:
-            self.impedances = given_impedances(study.impedances, read_options(study))
+        # Any analysis learns from them of a party that is not measured, but only some need them to be there.
+        with nullcontext() if uses_impedances else suppress(InputError):
+            if study.impedances is not None:
+                self.impedances = given_impedances(study.impedances, read_options(study))
         self.series = Series(study, progress, self.impedances.parties if self.impedances else (), drained)
 
     @contextmanager
@@ -84,14 +88,21 @@ class OpenStudy:
         except InputError as error:
             if not (suspicions := self.series.suspicions()):
                 raise
-            raise InputError(f"{error}. Check this first: {' '.join(suspicions)}") from None
+            raise InputError(f"{str(error).rstrip('.')}. Check this first: {' '.join(suspicions)}") from None
 
     def notes(self, own: Iterable[str], standard: Standard | None = None) -> list[str]:
         limits_currents = standard and any(table.quantity == "current" for table in standard.tables)
         unused = self.study.short_circuit_mva and not (
             limits_currents and not self.study.short_circuit_current
         )
-        return ranked([*self.series.suspicions(), *own, *[Note("fault level not used")] * bool(unused)])
+        return ranked(
+            [
+                *self.series.suspicions(),
+                *own,
+                *self.series.unchecked(),
+                *[Note("fault level not used")] * bool(unused),
+            ]
+        )
 
 
 def standard_of(study: Study) -> Standard:

@@ -3,10 +3,10 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -22,6 +22,7 @@ from pacmeter.progress import Progress, silent
 if TYPE_CHECKING:
     from pacmeter.api.studies import Listing
 
+_Product = Literal["table", "impedances", "page"]
 _Inputs = Annotated[
     list[Path] | None,
     typer.Argument(
@@ -36,7 +37,8 @@ class Request:
     study: Study
     out: Path | None
     format: str | None
-    files: list[Path]  # that it reads
+    flags: Collection[str]  # those that were typed
+    protected: list[Path]  # from being written over
 
     def show(
         self,
@@ -47,7 +49,7 @@ class Request:
         from pacmeter.files.output import Output
         from pacmeter.files.table_writer import table_format, write_table
 
-        output = None if self.out is None else Output(self.out, self.files)
+        output = None if self.out is None else Output(self.out, self.protected)
         format = table_format(self.out, self.format)
 
         def write(rows: Iterable[Row]) -> None:
@@ -64,17 +66,20 @@ class Request:
         show_notes([*result.notes, *(output.notes if output else ())])
 
 
-def analysis(*own: str, page: bool = False) -> Callable[[Callable[[Request], None]], Callable[..., None]]:
-    """Make a command with these flags and those of every analysis. It writes a table, or else a `page`."""
-    outputs = {"out": _Page} if page else {"out": Out, "format": OutFormat}
+def analysis(
+    *own: str, writes: _Product = "table"
+) -> Callable[[Callable[[Request], None]], Callable[..., None]]:
+    """Make a command with these flags and those of every analysis."""
+    outputs = {"out": _Page} if writes == "page" else {"out": Out, "format": OutFormat}
     flags = {"inputs": _Inputs} | {name: OF_SOME[name] for name in own} | outputs | OF_EVERY_ANALYSIS
 
     def decorate(command: Callable[[Request], None]) -> Callable[..., None]:
         @functools.wraps(command)
         def with_flags(save_study: Path | None, **given: Any) -> None:
-            options, study_file = _options(given)
-            request = _request(options, study_file, set(flags), page)
-            save = _saver(save_study, options, request) if save_study else None
+            typed, stored, study_file = _options(given)
+            request = _request(typed, stored, study_file, set(flags), writes)
+            site = {name: value for name, value in typed.items() if name not in ("out", "format")}
+            save = _saver(save_study, stored | site, request) if save_study else None
             command(request)
             if save:
                 save()
@@ -90,26 +95,32 @@ def analysis(*own: str, page: bool = False) -> Callable[[Callable[[Request], Non
     return decorate
 
 
-def _options(given: dict[str, Any]) -> tuple[dict[str, Any], Path | None]:
-    """The study file's, with the flags over them. The flags for the output are kept apart."""
+def _options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any], Path | None]:
+    """Those that were typed, those of the study file, and that file."""
     from pacmeter.files.study_file import read_study, study_among
 
     study_file, given["inputs"] = study_among(given.pop("study"), given["inputs"])
     given["demand_current"] = by_party("demand-current", given.get("demand_current"))
-    flags = {name: value for name, value in given.items() if value is not None and value != []}
-    for name in {"out", "format"} & set(flags):
-        flags[f"this {name}"] = flags.pop(name)
-    return (read_study(study_file) if study_file else {}) | flags, study_file
+    typed = {name: value for name, value in given.items() if value is not None and value != []}
+    return typed, read_study(study_file) if study_file else {}, study_file
 
 
-def _request(options: dict[str, Any], study_file: Path | None, offered: set[str], page: bool) -> Request:
-    """A command takes from the study file what it has a flag for."""
-    study = Study(**{k: v for k, v in options.items() if k in offered - {"out", "format"}})
-    out, format = options.get("this out"), options.get("this format")
+def _request(
+    typed: dict[str, Any],
+    stored: dict[str, Any],
+    study_file: Path | None,
+    offered: set[str],
+    writes: _Product,
+) -> Request:
+    """A command takes from the study file what it has a flag for, and the impedances."""
+    options = {name: value for name, value in (stored | typed).items() if name not in ("out", "format")}
+    study = Study(**{name: value for name, value in options.items() if name in offered | {"impedances"}})
+    out, format = typed.get("out"), typed.get("format")
     if not (out or format):  # a study file's output is for the commands that write that kind
-        out, format = options.get("out"), options.get("format")
-        out = out if out and (out.suffix.lower() in (".html", ".htm")) == page else None
-    return Request(study, out, format, [*files_of(study), *filter(None, [study_file])])
+        out, format = stored.get("out"), stored.get("format")
+        out = out if out and (out.suffix.lower() in (".html", ".htm")) == (writes == "page") else None
+    named = Study(**{name: value for name, value in options.items() if name != writes})
+    return Request(study, out, format, set(typed), [*files_of(named), *filter(None, [study_file])])
 
 
 def _saver(path: Path, options: dict[str, Any], request: Request) -> Callable[[], None]:
@@ -120,7 +131,7 @@ def _saver(path: Path, options: dict[str, Any], request: Request) -> Callable[[]
 
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: a study file's name ends in .toml")
-    output = Output(path, request.files, is_earlier=identical)
+    output = Output(path, files_of(request.study), is_earlier=identical)
 
     def save() -> None:
         write_study(options, output)

@@ -23,6 +23,7 @@ OF_EVERY_ANALYSIS: dict[str, Any] = {
     **_flag("hours", list[str], "Use only these hours of each day.", "08:00-12:00"),
     **_flag("days", list[str], "Use only these days of the week.", "mon-fri"),
     **_flag("parties", list[str], "Name the customer of a bare Ia: once, or once for each input.", "NAME"),
+    **_flag("swap", list[str], "Exchange two phases or channels. Repeat for each pair.", "b,c|Ib,Ic"),
     **_flag("reverse", list[str], "Turn these currents round. Repeat for each.", "PARTY|CHANNEL"),
     **_flag("generator", list[str], "This party exports power. Repeat for each.", "PARTY"),
     **_flag(

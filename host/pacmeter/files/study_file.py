@@ -29,7 +29,7 @@ _NUMBERS = (
     "impedance_error_pct",
 )
 _SWITCHES = ("sequence", "per_record", "simulated")
-_LISTS = ("inputs", "background", "parties", "reverse", "generator", "exclude", "hours", "days")
+_LISTS = ("inputs", "background", "parties", "swap", "reverse", "generator", "exclude", "hours", "days")
 _FILES = ("inputs", "background", "impedances", "standard", "out")
 _CHOICES = {
     "decimal": ("point", "comma"),

@@ -49,5 +49,6 @@ def _notes(fault: WiringFault) -> Iterator[Note]:
         angles = [Note("wiring.angle", channel=str(channel), angle=angle) for channel, angle in pairs]
         yield Note("live.swapped currents", angles=angles)
     else:
-        kind = "bus exports" if (fault.kind, first.party) == ("negative power", SUPPLY) else fault.kind
+        kind: str = "negative power" if fault.kind == "reversed or shifted" else fault.kind
+        kind = "bus exports" if (kind, first.party) == ("negative power", SUPPLY) else kind
         yield from (Note(f"live.{kind}", channel=str(each), party=each.party) for each in fault.channels)

@@ -18,6 +18,9 @@ FaultKind = Literal[
     "swapped currents",
     "filter lags",
     "negative power",  # on every phase of a party
+    "reversed or shifted",  # the same, where being on the next phases explains it as well
+    "turned midway",  # negative before some record and positive after it, or the other way round
+    "leading",  # by a right angle, though it varies like a load
     "odd phase",  # its power has the other sign than that of the party's other phases
     "never exports",  # a party that was said to
 ]
@@ -28,6 +31,12 @@ _QUADRATURE_MARGIN = 10  # degrees past a right angle that a transformer's error
 _NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
 # The spread of three displacement angles, from 0 if alike to 1. Two swapped currents give 1.
 _SCATTERED, _ALIKE = 0.6, 0.15
+_OPPOSED = 150  # degrees between the displacements of two phases of one party
+_LOAD_LAGS = (0, 50)  # degrees, down to a power factor of 0.64
+_CAPACITIVE = 20  # degrees of lead that few loads reach
+_RESTLESS = (
+    0.005  # the usual relative change between records: a bank's admittance changes less, a load's more
+)
 
 
 class WiringFault(NamedTuple):
@@ -35,8 +44,10 @@ class WiringFault(NamedTuple):
     channels: tuple[Channel, ...]
     angles_deg: tuple[float, ...] = ()  # of a voltage from Va, or of currents from their own voltages
     records_pct: float = 100.0  # of those that could be judged
+    record: int = 0  # the first after a CT was turned
 
 
+@np.errstate(invalid="ignore")
 def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = ()) -> list[WiringFault]:
     """`exporting` are the currents whose power is known to be negative at times."""
     judged = {channel: each for channel, each in fundamentals.items() if np.isfinite(each).any()}
@@ -48,11 +59,11 @@ def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = (
         if own and (swap := _swapped_currents(own, voltages)):
             faults.append(swap)
         elif own:
-            leads = {c: np.angle(each * np.conj(voltages[c.phase]), deg=True) for c, each in own.items()}
+            admittances = {c: each / voltages[c.phase] for c, each in own.items()}
             # A customer that exports may make the whole bus export.
             may_export = whole or (party == SUPPLY and bool(exporting))
-            undeclared = {c: lead for c, lead in leads.items() if may_export or c not in exporting}
-            faults += _direction_faults(party, undeclared, may_export, whole)
+            if undeclared := {c: each for c, each in admittances.items() if may_export or c not in exporting}:
+                faults += filter(None, [_direction_fault(party, undeclared, may_export, whole)])
     return faults
 
 
@@ -106,30 +117,60 @@ def _swapped_currents(currents: Fundamentals, voltages: Mapping[str, Complexes])
     return WiringFault("swapped currents", tuple(currents), angles)
 
 
-def _direction_faults(
-    party: str, leads: Mapping[Channel, Floats], may_export: bool, said_to_export: bool
-) -> Iterator[WiringFault]:
+def _direction_fault(
+    party: str, admittances: Fundamentals, may_export: bool, said_to: bool
+) -> WiringFault | None:
+    leads = {channel: np.angle(each, deg=True) for channel, each in admittances.items()}
+
     def where(test: Mapping[Channel, Bools]) -> dict[Channel, float]:
         parts = {channel: _part(each[np.isfinite(leads[channel])]) for channel, each in test.items()}
         return {channel: 100 * part for channel, part in parts.items() if part >= _NOTICEABLE}
 
     if party.casefold() == FILTER:  # a capacitor, at the fundamental
-        if lagging := where({channel: lead < 0 for channel, lead in leads.items()}):
-            yield WiringFault("filter lags", tuple(lagging), (), max(lagging.values()))
-        return
+        lagging = where({channel: lead < 0 for channel, lead in leads.items()})
+        return WiringFault("filter lags", tuple(lagging), (), max(lagging.values())) if lagging else None
     backward = {channel: np.abs(lead) > 90 + _QUADRATURE_MARGIN for channel, lead in leads.items()}
-    exports = where(backward)
-    if exports and not may_export:
-        kind: FaultKind = "negative power" if len(exports) == len(leads) else "odd phase"
-        yield WiringFault(kind, tuple(exports), (), max(exports.values()))
-    elif exports:
-        # Which of two opposed phases is the wrong one cannot be told, but one against two can.
-        signs = np.array([(np.abs(leads[c]) < 90 - _QUADRATURE_MARGIN) * 1 - backward[c] for c in leads])
-        opposed = (signs * (signs.sum(axis=0) - signs) < 0)[:, (signs != 0).all(axis=0)]
-        if odd := [channel for channel, each in zip(leads, opposed, strict=True) if _part(each) > 0.5]:
-            yield WiringFault("odd phase", tuple(odd))
-    elif said_to_export and not any(each.any() for each in backward.values()):
-        yield WiringFault("never exports", tuple(leads))
+    if (exports := where(backward)) and not may_export:
+        first = next(iter(exports))
+        return _negative_power(exports, len(exports) == len(leads), admittances[first], backward[first])
+    if odd := _opposed_phases(admittances):
+        return WiringFault("odd phase", odd)
+    if said_to and not any(each.any() for each in backward.values()):
+        return WiringFault("never exports", tuple(leads))
+    if not may_export and all(map(_leads_and_varies, admittances.values())):
+        return WiringFault("leading", tuple(leads), tuple(map(_mean_angle, admittances.values())))
+    return None
+
+
+def _negative_power(
+    exports: dict[Channel, float], everywhere: bool, admittance: Complexes, backward: Bools
+) -> WiringFault:
+    lead = _mean_angle(admittance[backward])
+    fault = WiringFault(
+        "negative power" if everywhere else "odd phase", tuple(exports), (lead,), max(exports.values())
+    )
+    judged = np.flatnonzero(np.isfinite(admittance))
+    if len(changes := np.flatnonzero(np.diff(backward[judged]))) == 1:
+        return fault._replace(kind="turned midway", record=int(judged[changes[0] + 1]))
+    if everywhere and -180 + _CAPACITIVE < lead < -120 - _LOAD_LAGS[0] + _QUADRATURE_MARGIN:
+        return fault._replace(kind="reversed or shifted")
+    return fault
+
+
+def _opposed_phases(admittances: Fundamentals) -> tuple[Channel, ...]:
+    """Those that mostly stand against all the others, whatever the power factor. Of two, both."""
+    values = np.array(list(admittances.values()))
+    values = values[:, np.isfinite(values).all(axis=0)]
+    against = (np.abs(np.angle(values[:, None] / values, deg=True)) > _OPPOSED).sum(axis=1)
+    odd = (against == len(values) - 1) & (against > 0)
+    return tuple(channel for channel, each in zip(admittances, odd, strict=True) if _part(each) > 0.5)
+
+
+def _leads_and_varies(admittance: Complexes) -> bool:
+    """As a lagging load seems to, if its CT is on the phase before."""
+    known = admittance[np.isfinite(admittance)]
+    restless = len(known) > 2 and np.median(np.abs(np.diff(np.log(np.abs(known))))) > _RESTLESS
+    return bool(restless and _mean_angle(known) > 120 - _LOAD_LAGS[1])
 
 
 def _mean_angle(phasors: Complexes) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeGuard
 
 # A suspicion may turn the answer round, a warning limits it, and a remark says how it was reached.
 # A phrase is only ever a value of another note.
@@ -30,7 +30,7 @@ class Note(str):
         return partial(Note, self.code, **self.values), ()
 
 
-def is_suspicion(note: str) -> bool:
+def is_suspicion(note: str) -> TypeGuard[Note]:
     return isinstance(note, Note) and note.rank == "suspicion"
 
 

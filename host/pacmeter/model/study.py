@@ -1,6 +1,6 @@
 """What the user says of a site and asks of its records. Free of numpy, so the command line starts quickly."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -58,6 +58,8 @@ class Study:
         Isc and IL of IEEE 519, in amperes; IL by party if there are several.
     parties
         A name for the unnamed customer of each input, in order, or one name for them all.
+    swap
+        Pairs whose names are exchanged: `b,c` for whole phases, `Vb,Vc`, or `Ib:mill,Ic:mill`.
     reverse
         Parties or channels whose currents are turned round.
     generator
@@ -103,6 +105,7 @@ class Study:
     short_circuit_current: float | None = None
     demand_current: float | Mapping[str, float] | None = None
     parties: Texts = ()
+    swap: Texts = ()
     reverse: Texts = ()
     generator: Texts = ()
     nominal_v: float | None = None
@@ -141,6 +144,10 @@ class Study:
                 raise InputError(
                     f"{value!r} is not a {kind}: use {(', ' if known[2:] else ' or ').join(known)}"
                 )
+        for name in ("parties", "swap", "reverse", "generator", "exclude", "hours", "days"):
+            given = getattr(self, name)
+            if not isinstance(given, Collection) or not all(isinstance(each, str) for each in given):
+                raise InputError(f"{name} is a text or a list of texts, not {given!r}")
         if self.wires not in (None, 2, 3, 4):
             raise InputError(f"--wires is 2, 3 or 4, not {self.wires}")
         if self.nominal_kv is not None and not 0 < self.nominal_kv <= 1200:

@@ -20,7 +20,7 @@ _NAMED_LIMITS = 4
 _NEGLIGIBLE_PCT = 5
 _MOST_RECORDS = 0.9
 _SHORT_SECONDS = 86400
-_DOUBTS = ("caveat.nominal", "caveat.unbalanced", "caveat.uncounted day")
+_DOUBTS = ("caveat.nominal", "caveat.unbalanced", "caveat.uncounted day", "caveat.chosen hours")
 _SKIPPED = ("caveat.no 3 s", "caveat.no demand", "caveat.no split", "caveat.orders")
 
 

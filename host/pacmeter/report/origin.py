@@ -36,6 +36,7 @@ def origin_of(study: Study, data: ReportData, impedances: Impedances | None, say
             "short_circuit_current",
             "short_circuit_mva",
             "parties",
+            "swap",
             "reverse",
             "generator",
             "nominal_v",

@@ -1,6 +1,7 @@
 """The directions of the currents: turning them round, and checking the wiring of any input."""
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,16 @@ from pacmeter.errors import InputError
 from pacmeter.methods.wiring import VOLTAGE_ANGLES, WiringFault, unbalanced_sum, wiring_faults
 from pacmeter.model.arrays import Complexes
 from pacmeter.model.channels import CUSTOMER, FILTER, PHASES, SUPPLY, Channel
+from pacmeter.model.local_time import DAY, unix_seconds
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.series.selection import Selection
 
 # A fundamental has an angle to trust above each of these:
 _OF_NOISE = 10
 _OF_OWN_PEAK = 0.02  # an idle feeder draws what its transformers and cables happen to
 _OF_LARGEST = 1e-3  # of the largest channel of its kind: below that an input is taken as not connected
+_BACKWARD = ("negative power", "reversed or shifted", "odd phase", "filter lags", "never exports")
 
 
 def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel]) -> list[Channel]:
@@ -40,6 +44,32 @@ def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel
     return list(dict.fromkeys(found))
 
 
+def exchanges(pairs: Sequence[str], channels: Collection[Channel]) -> dict[Channel, Channel]:
+    """Each channel's true name, after exchanging each pair in turn: `b,c`, `Vb,Vc` or `Ib:mill,Ic:mill`."""
+    true = {channel: channel for channel in channels}
+    for pair in pairs:
+        names = [
+            name.strip() for name in re.split(r"[,/]|\s+(?=(?i:[vi]?[abc])\b)", pair.strip()) if name.strip()
+        ]
+        if sorted(map(str.lower, names)) == ["b", "c"]:
+            swap = {c: c._replace(phase={"b": "c", "c": "b"}.get(c.phase, c.phase)) for c in true.values()}
+        else:
+            swap = _channel_pair(pair, names, set(true.values()))
+        true = {channel: swap.get(name, name) for channel, name in true.items()}
+    return {channel: name for channel, name in true.items() if name != channel}
+
+
+def renamed_in(chunk: Phasors, true: Mapping[Channel, Channel]) -> Phasors:
+    if not true:
+        return chunk
+    channels = tuple(str(true.get(each, each)) for each in map(Channel.parse, chunk.channels))
+    note = Note(
+        "channels swapped",
+        changes=[Note("wiring.read as", channel=str(a), true=str(b)) for a, b in sorted(true.items())],
+    )
+    return replace(chunk, channels=channels, notes=(*chunk.notes, note))
+
+
 def reversed_in(chunk: Phasors, channels: Sequence[Channel]) -> Phasors:
     if not channels:
         return chunk
@@ -50,13 +80,15 @@ def reversed_in(chunk: Phasors, channels: Sequence[Channel]) -> Phasors:
     return replace(chunk, angle_deg=angle_deg, notes=(*chunk.notes, note))
 
 
-def wiring_suspicions(sample: Phasors, exporting: Collection[Channel], part_of_day: bool) -> Iterator[Note]:
-    """Over only a `part_of_day`, a generator may rightly never export."""
-    if sample.orders[0] != 1:
-        return
+def wiring_suspicions(
+    sample: Phasors, exporting: Collection[Channel], turned: Collection[Channel], selection: Selection
+) -> Iterator[Note]:
+    """`turned` are the currents that the user has had reversed."""
+    # Over only a part of the day, a generator may rightly never export.
+    brief = not selection.is_everything and np.ptp(unix_seconds(sample.time)) < DAY
     for fault in wiring_faults(_trusted(sample), exporting):
-        if not (part_of_day and fault.kind == "never exports"):
-            yield _note(fault)
+        if fault.kind != "never exports" or not (selection.hours or brief):
+            yield _note(fault, turned, sample.time[fault.record], selection)
 
 
 def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
@@ -78,6 +110,19 @@ def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
     if misses:
         values = {"phases": tuple(misses), "pct": max(misses.values()), "channels": tuple(map(str, culprits))}
         yield Note("wiring.sum reversed" if culprits else "wiring.sum", **values)
+
+
+def _channel_pair(pair: str, names: list[str], channels: set[Channel]) -> dict[Channel, Channel]:
+    voltages = {_key(str(each)): each for each in channels if each.kind == "V" and each.phase != "a"}
+    found = [voltages[_key(name)] for name in names if _key(name) in voltages]
+    if not any(_key(name) in ("va", "vb", "vc", *PHASES) for name in names):
+        found = currents_named("--swap", names, channels)
+    if not len(names) == len(set(found)) == 2:
+        raise InputError(
+            f"--swap {pair!r}: give b,c for whole phases, Vb,Vc, or two currents as in Ib:mill,Ic:mill. "
+            "Va stays, since it is the reference of the angles"
+        )
+    return {found[0]: found[1], found[1]: found[0]}
 
 
 def _key(name: str) -> str:
@@ -102,12 +147,16 @@ def _trusted(sample: Phasors) -> dict[Channel, Complexes]:
     return trusted
 
 
-def _note(fault: WiringFault) -> Note:
-    first = fault.channels[0]
-    pairs = zip(fault.channels, fault.angles_deg, strict=False)
-    kind = "bus exports" if (fault.kind, first.party) == ("negative power", SUPPLY) else fault.kind
+def _note(fault: WiringFault, turned: Collection[Channel], time: np.datetime64, selection: Selection) -> Note:
+    first, pairs = fault.channels[0], zip(fault.channels, fault.angles_deg, strict=False)
+    kind: str = fault.kind
+    if kind in _BACKWARD and all(each in turned for each in fault.channels):
+        kind = "wrongly reversed"
+    elif (kind, first.party) == ("negative power", SUPPLY):
+        kind = "bus exports"
     return Note(
         f"wiring.{kind}",
+        time="?" if np.isnat(time) else selection.clock_text(time),
         party=first.party,
         channel=str(first),
         channels=tuple(map(str, fault.channels)),

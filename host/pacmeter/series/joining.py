@@ -1,7 +1,7 @@
 """Join records on time, a stretch at a time: one meter's files in a row, and meters side by side."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -11,12 +11,14 @@ import numpy as np
 from pacfw.record import INCOMPLETE
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate_chunks
-from pacmeter.model.arrays import Bools, Ints, Times
+from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.notes import Note
-from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors
+from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors, voltage_fundamentals
 
 TOLERANCE = 0.25  # two records are of the same interval if their ends differ by at most this part of it
 VOLTAGE_MISMATCH = 0.03  # two meters on one bus agree better than this on the fundamental
+ACCURACY = 0.02  # two instruments on one channel differ by less
+_OTHER_RATIO = 1.5  # files whose voltages differ by this factor cannot be of one bus in one unit
 
 
 class Stream(NamedTuple):
@@ -71,6 +73,28 @@ def partners(left: Stream, right: Stream) -> Iterator[tuple[Phasors, Phasors]]:
             yield one.select(mine), other.select(theirs)
 
 
+def differences(one: Phasors, other: Phasors, channels: Sequence[str], angles: bool = False) -> Floats:
+    """In each pair of records, the relative difference of the fundamentals or of the harmonics, if larger.
+
+    With `angles`, that of the phasors wherever both have one.
+    """
+    orders, *columns = np.intersect1d(one.orders, other.orders, return_indices=True)
+    sizes, degrees = (
+        [
+            getattr(each, name)[:, np.array([each.find(c) for c in channels])][..., at]
+            for each, at in zip((one, other), columns, strict=True)
+        ]
+        for name in ("magnitude", "angle_deg")
+    )
+    apart = np.nan_to_num(np.radians(degrees[0] - degrees[1])) * angles
+    squares = (sizes[0] - sizes[1]) ** 2 + 4 * sizes[0] * sizes[1] * np.sin(apart / 2) ** 2
+    sums = np.nan_to_num([squares, (sizes[0] + sizes[1]) ** 2 / 4]).sum(axis=2)
+    with np.errstate(invalid="ignore"):
+        ratios = [np.divide(*sums[..., kept].sum(axis=-1)) for kept in (orders == 1, orders > 1)]
+    relative: Floats = np.sqrt(np.fmax(*ratios))
+    return relative
+
+
 def with_notes(chunks: Iterable[Phasors], *notes: str) -> Iterator[Phasors]:
     return (replace(chunk, notes=(*chunk.notes, *notes)) for chunk in chunks)
 
@@ -98,18 +122,40 @@ def _union(left: Stream, right: Stream) -> Stream:
     tolerance = _tolerance(left, right)
 
     def chunks() -> Iterator[Phasors]:
+        held, doubles, differing = None, 0, 0
         for one, other in _stretches(left.chunks, right.chunks, tolerance):
             mine, theirs = _match(one.time, other.time, tolerance)
             parts = [one, other]
             if len(mine):
+                copies = one.select(mine), other.select(theirs)
+                valid = ~(copies[0].flagged | copies[1].flagged)
+                doubles += len(mine)
+                differing += int((differences(*copies, one.channels, angles=True)[valid] > ACCURACY).sum())
                 parts = _without_doubles(one, other, mine, theirs)
-            parts = [part for part in parts if len(part)]
-            if len(parts) > 1:
-                both = Phasors.concatenate(parts)
-                parts = [both.select(np.argsort(both.time, kind="stable"))]
-            yield from parts
+            if parts := [part for part in parts if len(part)]:
+                if held is not None:
+                    yield held
+                held = Phasors.concatenate(parts)
+                held = held.select(np.argsort(held.time, kind="stable")) if len(parts) > 1 else held
+        assert held is not None
+        files = {"one": left.name, "other": right.name}
+        notes = [Note("join.overlap", count=doubles, **files)] * bool(doubles)
+        notes += [Note("wiring.overlap differs", count=differing, doubles=doubles, **files)] * bool(differing)
+        yield replace(held, notes=(*held.notes, *right.first.notes, *notes, *_ratio_notes(left, right)))
 
     return Stream(f"{left.name} and {right.name}", left.first, chunks())
+
+
+def _ratio_notes(left: Stream, right: Stream) -> Iterator[Note]:
+    one, other = (voltage_fundamentals(each.first)[~each.first.flagged] for each in (left, right))
+    if one.size and other.size and max(one.max(), other.max()) > _OTHER_RATIO * min(one.max(), other.max()):
+        yield Note(
+            "wiring.ratios differ",
+            one=left.name,
+            other=right.name,
+            first=float(one.max()),
+            second=float(other.max()),
+        )
 
 
 def _without_doubles(one: Phasors, other: Phasors, mine: Ints, theirs: Ints) -> list[Phasors]:

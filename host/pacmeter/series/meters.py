@@ -9,19 +9,18 @@ from typing import Literal
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import CUSTOMER, Channel, party_name
+from pacmeter.model.local_time import unix_seconds
 from pacmeter.model.notes import Note
-from pacmeter.model.phasors import Phasors
-from pacmeter.series.joining import partners
+from pacmeter.series.joining import ACCURACY, TOLERANCE, differences, partners
 from pacmeter.series.sources import Source
 
 # Of two inputs, on the currents that both hold: never at one time, or how they compare when they are.
 Likeness = Literal["apart", "same", "alike", "different"]
 
 _ROUNDING = 0.002  # two exports of one measurement differ by less, even if they keep only three digits
-_ACCURACY = 0.02  # two instruments on one feeder differ by less, but so may twin feeders
-_COMPARED_RECORDS = 50
+_COMPARED_RECORDS = 50  # the rest are compared as they are joined
+_CUT_RECORDS = 2  # an export may begin and end within a record, which is then flagged
 _ADVICE = "give each feeder's currents a party of their own, with --party or as in Ia:tf3"
 
 
@@ -46,10 +45,6 @@ def meters_of(sources: list[Source], parties: Sequence[str]) -> list[list[Source
             raise InputError(
                 f"{both} hold the same channels for the same time, with different values: {_ADVICE}, "
                 "or leave one file out"
-            )
-        elif compare(i, j) != "apart":
-            named[j] = replace(
-                other, notes=(*other.notes, Note("join.overlap", one=one.name, other=other.name))
             )
     meters: dict[frozenset[Channel], list[Source]] = {}
     for source in named:
@@ -93,41 +88,44 @@ def _named_after_files(sources: list[Source], likeness: dict[tuple[int, int], Li
         party = sources[first].label
         named[file] = sources[file].named(party, Note("join.named", file=sources[file].name, party=party))
     for i, j in (pair for pair in differing if likeness[pair] == "alike"):
-        doubt = Note("wiring.twin feeders", one=sources[i].name, other=sources[j].name, pct=100 * _ACCURACY)
+        doubt = Note("wiring.twin feeders", one=sources[i].name, other=sources[j].name, pct=100 * ACCURACY)
         named[j] = replace(named[j], notes=(*named[j].notes, doubt))
     return named
 
 
 def _likeness(one: Source, other: Source) -> Likeness:
-    (start, end), (other_start, other_end) = one.span(), other.span()
-    if start > other_end or other_start > end:
-        return "apart"
     shared = one.parsed & other.parsed
     channels = (
         [c for c in shared if c.party == CUSTOMER] or [c for c in shared if c.kind == "I"] or list(shared)
     )
-    valid: list[float] = []
-    flagged: list[float] = []
+    if not _ran_together(one, other):
+        return "apart"
+    valid: list[list[float]] = []
+    flagged: list[list[float]] = []
     for mine, theirs in partners(one.stream(), other.stream()) if channels else ():
-        differences = _differences(mine, theirs, channels)
-        doubtful = mine.flagged | theirs.flagged
-        valid += differences[np.isfinite(differences) & ~doubtful].tolist()
-        flagged += differences[np.isfinite(differences) & doubtful].tolist()
+        names = list(map(str, channels))
+        found = np.transpose([differences(mine, theirs, names, angles) for angles in (False, True)])
+        known, doubtful = np.isfinite(found[:, 0]), mine.flagged | theirs.flagged
+        valid += found[known & ~doubtful].tolist()
+        flagged += found[known & doubtful].tolist()
         if len(valid) >= _COMPARED_RECORDS:
             break
+    if not valid and 0 < len(flagged) <= _CUT_RECORDS < min(len(one.times), len(other.times)):
+        return "apart"
     if not (valid or flagged):
         return "different"
-    typical = np.median(valid or flagged)
-    return "same" if typical <= _ROUNDING else "alike" if typical <= _ACCURACY else "different"
+    in_size, as_phasors = np.median(valid or flagged, axis=0)
+    if in_size <= _ROUNDING and as_phasors <= ACCURACY:
+        return "same"
+    return "alike" if in_size <= ACCURACY else "different"
 
 
-def _differences(one: Phasors, other: Phasors, channels: list[Channel]) -> Floats:
-    """In each record, the relative difference of the fundamentals or that of the harmonics, if larger."""
-    orders, mine, theirs = np.intersect1d(one.orders, other.orders, return_indices=True)
-    first = one.magnitude[:, np.array([one.find(each) for each in channels])][..., mine]
-    second = other.magnitude[:, np.array([other.find(each) for each in channels])][..., theirs]
-    squares = np.nan_to_num([(first - second) ** 2, (first + second) ** 2 / 4]).sum(axis=2)
-    with np.errstate(invalid="ignore"):
-        ratios = [np.divide(*squares[..., kept].sum(axis=-1)) for kept in (orders == 1, orders > 1)]
-    differences: Floats = np.sqrt(np.fmax(*ratios))
-    return differences
+def _ran_together(one: Source, other: Source) -> bool:
+    """Whether a record of one shares time with a record of the other. Those without times may."""
+    ends, others = (np.sort(unix_seconds(each.times[~np.isnat(each.times)])) for each in (one, other))
+    if not (len(ends) and len(others)):
+        return True
+    length, other_length = one.seconds or 0, other.seconds or 0
+    slack = TOLERANCE * min(length, other_length) or -1e-6
+    following = np.searchsorted(others, ends - length + slack, side="right")
+    return bool((np.append(others, np.inf)[following] - other_length + slack < ends).any())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pacfw.record import DIP, FLAG_NAMES, INTERRUPTION, SWELL
+from pacfw.record import DIP, FLAG_NAMES, INCOMPLETE, INTERRUPTION, SWELL
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats, Ints
 from pacmeter.model.notes import Note
@@ -13,9 +13,9 @@ from pacmeter.model.phasors import Phasors, voltage_fundamentals
 
 VOLTAGE_FLAGS = DIP | SWELL | INTERRUPTION
 _DIP, _SWELL, _INTERRUPTION = 0.9, 1.1, 0.1  # of the nominal voltage (IEC 61000-4-30)
-# Real events flag a few records in a hundred. Where the voltage is sound, a flag on more than the first
-# of these parts is put down to the meter's setting if the user asks, and on more than the second unasked.
-_STANDING, _SUSPECT = 0.1, 0.5
+# A wrong nominal voltage flags nearly all of the records at one end of the voltage's range. Real events
+# are too short to follow a record's rms like that.
+_END, _NEARLY_ALL = 0.25, 0.9
 _FEW_RECORDS = 20  # a fault recording this short may well be mostly a dip
 
 
@@ -49,26 +49,39 @@ def rejudging(sample: Phasors, nominal_v: float, name: str) -> Rejudging | None:
             f"{name}: no record is within 10 % of --nominal-v {nominal_v:g}, which is in volts, phase to "
             f"neutral. The median voltages are {medians}"
         )
-    flags = np.zeros(len(sample), dtype=np.int64) if sample.flags is None else sample.flags
-    standing = [bit for bit in (DIP, SWELL, INTERRUPTION) if ((flags[sound] & bit) != 0).mean() > _STANDING]
+    if sample.flags is None:
+        return Rejudging(nominal_v, 0, Note("nominal.no reasons", file=name, volts=nominal_v))
+    standing = _standing_flags(sample.flags[sound], volts[sound])
     code = "nominal.rejudged" if standing else "nominal.confirmed"
-    return Rejudging(nominal_v, sum(standing), Note(code, file=name, volts=nominal_v))
+    return Rejudging(nominal_v, standing, Note(code, file=name, volts=nominal_v))
 
 
-def flag_suspicions(sample: Phasors, name: str) -> Iterator[Note]:
-    """Why most records are flagged, if they are."""
+def flag_suspicions(sample: Phasors, name: str, rejudged: bool) -> Iterator[Note]:
+    """Why many records are flagged, if they are."""
     if sample.flags is None:
         return
     volts = _volts(sample)
     usual = float(np.median(volts[np.isfinite(volts)])) if np.isfinite(volts).any() else 0.0
-    blamed = ((sample.flags & (DIP | SWELL)) != 0) & (usual > 0) & (_voltage_flags(volts, usual) == 0)
+    sound = (usual > 0) & (_voltage_flags(volts, usual) == 0)
+    blamed = sound & (sample.flags & _standing_flags(sample.flags[sound], volts[sound]) != 0)
     locked = (sample.flags & ~VOLTAGE_FLAGS == 0).any()
-    if locked and (blamed.all() or (blamed.mean() > _SUSPECT and len(sample) > _FEW_RECORDS)):
+    if locked and not rejudged and (blamed.all() or (blamed.any() and len(sample) > _FEW_RECORDS)):
         yield Note("wiring.nominal", file=name, pct=100 * float(blamed.mean()), volts=float(f"{usual:.4g}"))
-    elif sample.flagged.all() and sample.flags.any():
+    elif sample.flagged.all() and (sample.flags & ~INCOMPLETE).any():
         counts = {flag: int((sample.flags >> bit & 1).sum()) for bit, flag in enumerate(FLAG_NAMES)}
         common = [Note(f"flag.{flag}") for flag, count in counts.items() if count > max(counts.values()) / 2]
         yield Note("wiring.all flagged", file=name, flags=common)
+
+
+def _standing_flags(flags: Ints, volts: Floats) -> int:
+    """Of records whose voltage is sound, the flags that follow from its level."""
+    if not len(flags):
+        return 0
+    count = int(np.ceil(_END * len(flags)))
+    lowest = flags[np.argsort(np.fmin.reduce(volts, axis=1))[:count]]
+    highest = flags[np.argsort(-np.fmax.reduce(volts, axis=1))[:count]]
+    ends = {DIP: lowest, INTERRUPTION: lowest, SWELL: highest}
+    return sum(bit for bit, own in ends.items() if (own & bit != 0).mean() > _NEARLY_ALL)
 
 
 def _volts(phasors: Phasors) -> Floats:

@@ -10,11 +10,18 @@ import numpy as np
 from pacmeter.errors import InputError, errors_at
 from pacmeter.files.inputs import at_interval, collect, input_name, listed
 from pacmeter.model.channels import SUPPLY
-from pacmeter.model.notes import Note
+from pacmeter.model.notes import Note, is_suspicion
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study, read_options, texts, tolerances
 from pacmeter.progress import Progress, silent
-from pacmeter.series.currents import currents_named, reversed_in, sum_suspicions, wiring_suspicions
+from pacmeter.series.currents import (
+    currents_named,
+    exchanges,
+    renamed_in,
+    reversed_in,
+    sum_suspicions,
+    wiring_suspicions,
+)
 from pacmeter.series.downsampling import Sample, at_most
 from pacmeter.series.joining import Stream, in_a_row, side_by_side, stream_of, with_notes
 from pacmeter.series.meters import meters_of
@@ -59,7 +66,9 @@ class Series:
         self._rejudgings = {each: self._rejudging(each) for files in self._meters for each in files}
         channels = {channel for files in self._meters for channel in files[0].parsed}
         with errors_at(self.name):
-            self.reversed = currents_named("--reverse", texts(study.reverse), channels)
+            self._true_names = exchanges(texts(study.swap), channels)
+            channels = {self._true_names.get(each, each) for each in channels}
+            self._reversed = currents_named("--reverse", texts(study.reverse), channels)
             self._exporting = currents_named("--generator", texts(study.generator), channels)
         unmeasured = {party.casefold() for party in described} - {str(c.party).casefold() for c in channels}
         self._has_remainder = drained or len(unmeasured - {SUPPLY}) == 1
@@ -72,9 +81,13 @@ class Series:
             self._evidence = evidence
         joined = side_by_side([self._meter(files, interval, lean, evidence) for files in self._meters]).chunks
         if terms := self.selection.terms():
-            joined = with_notes(joined, Note("selection", terms=terms, zone=str(self.zone)))
+            joined = with_notes(
+                joined, Note("selection", terms=terms, zone=str(self.zone)), *self._idle_exclusions()
+            )
         any_valid = False
-        for chunk in evidence.joined.tap(reversed_in(each, self.reversed) for each in joined):
+        for chunk in evidence.joined.tap(
+            reversed_in(renamed_in(each, self._true_names), self._reversed) for each in joined
+        ):
             evidence.notes |= dict.fromkeys(chunk.notes)
             any_valid = any_valid or not chunk.flagged.all()
             yield chunk
@@ -107,19 +120,46 @@ class Series:
         """Why most of the records that have been read are flagged, if they are."""
         samples = {name: sample.phasors() for name, sample in self._evidence.meters.items()}
         return [
-            note for name, each in samples.items() if each is not None for note in flag_suspicions(each, name)
+            note
+            for name, each in samples.items()
+            if each is not None
+            for note in flag_suspicions(each, name, self._study.nominal_v is not None)
         ]
 
     def suspicions(self) -> list[Note]:
         """Signs of a wrong wiring or setting in what has been read."""
         evidence = self._evidence
-        found = [note for note in evidence.notes if isinstance(note, Note) and note.rank == "suspicion"]
+        found = [note for note in evidence.notes if is_suspicion(note)]
         found += self.flag_suspicions()
-        if (records := evidence.joined.phasors()) is not None:
-            found += wiring_suspicions(records, self._exporting, bool(self.selection.hours))
+        if (records := evidence.joined.phasors()) is not None and records.orders[0] == 1:
+            found += wiring_suspicions(records, self._exporting, self._reversed, self.selection)
             if not self._has_remainder:
                 found += sum_suspicions(records, tolerances(self._study).radius)
         return found
+
+    def unchecked(self) -> list[Note]:
+        """A note if there are currents with angles, but no fundamental to check their directions by."""
+        records = self._evidence.joined.phasors()
+        blind = (
+            records is not None
+            and records.orders[0] != 1
+            and records.parties
+            and np.isfinite(records.angle_deg).any()
+        )
+        return [Note("wiring not checked")] * bool(blind)
+
+    def _idle_exclusions(self) -> Iterator[Note]:
+        times = np.concatenate([source.times for files in self._meters for source in files])
+        longest = np.timedelta64(
+            round(max(s.seconds or 0 for files in self._meters for s in files) * 1e6), "us"
+        )
+        for start, end in self.selection.excluded:
+            if not ((times > start) & (times - longest < end)).any():
+                yield Note(
+                    "idle exclusion",
+                    start=self.selection.clock_text(start),
+                    end=self.selection.clock_text(end),
+                )
 
     def _meter(self, files: list[Source], interval: str | None, lean: bool, evidence: _Evidence) -> Stream:
         streams: list[Stream] = []

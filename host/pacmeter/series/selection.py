@@ -51,7 +51,7 @@ class Selection:
             kept &= ~((instants >= start) & (instants < end))
         if self.hours or self.days:
             clock = np.nan_to_num(wall_clock(instants, self.zone))
-            within = [(clock - start) % DAY < ((end - start) % DAY or DAY) for start, end in self.hours]
+            within = [(clock - start) % DAY < (end - start) % DAY for start, end in self.hours]
             kept &= np.any(within, axis=0) if within else True
             kept &= np.isin((clock // DAY + _THURSDAY) % 7, self.days or range(7))
         return kept
@@ -108,7 +108,8 @@ def selection_of(study: Study) -> Selection:
         hours = tuple(map(_hours, _ranges(study.hours)))
     with errors_at("--days"):
         days = sorted({day for ends in _ranges(study.days) for day in _days(ends)})
-    return Selection(zone, start, end, excluded, hours, tuple(days))
+    every_hour = any((last - first) % DAY == 0 for first, last in hours)
+    return Selection(zone, start, end, excluded, () if every_hour else hours, tuple(days) * (len(days) < 7))
 
 
 def _ranges(given: Texts) -> list[list[str]]:

@@ -24,6 +24,7 @@ class Source:
     content: InMemory | CampaignReader
     progress: Progress
     channels: tuple[str, ...]  # with its customer's name, once it has one
+    seconds: float | None  # of its records, as it gives them by default
     origin: Path | Phasors  # what a checksum is taken of
     notes: tuple[str, ...] = ()
 
@@ -40,10 +41,13 @@ class Source:
     def has_unnamed_customer(self) -> bool:
         return any(channel.party == CUSTOMER for channel in self.parsed)
 
+    @property
+    def times(self) -> Times:
+        return self.content.times(None)
+
     def span(self) -> Times:
         """The ends of its first and last dated record; NaT if there is none."""
-        times = self.content.times(None)
-        return np.array([np.fmin.reduce(times), np.fmax.reduce(times)])
+        return np.array([np.fmin.reduce(self.times), np.fmax.reduce(self.times)])
 
     def named(self, party: str, *notes: str) -> "Source":
         parsed = map(Channel.parse, self.channels)
@@ -83,4 +87,4 @@ def open_source(
     first = next(content.chunks(None, silent, lean=True), None)
     if first is None:
         raise InputError(f"{name}: there are no records")
-    return Source(name, content, report, first.channels, origin)
+    return Source(name, content, report, first.channels, first.seconds, origin)

@@ -134,7 +134,7 @@ def test_out_writes_what_its_ending_names_and_loses_nothing(cli, command):
     assert (done.out, json.loads(Path("r.json").read_text())) == ("", printed)
     assert "r.json.bak" in done.err and Path("r.json.bak").read_text() == "my notes"
     assert ".bak" not in cli(command, "site/s.toml", "--out", "r.json").err
-    for name in ("site/reversed.csv", "site/s.toml", *FLAGS[command][1:2]):
+    for name in ("site/reversed.csv", "site/s.toml", *[Z[1]] * (command != "impedance")):
         before = Path(name).read_bytes()
         assert "would replace the input" in cli(command, "site/s.toml", "--out", name, "--format", "csv").err
         assert Path(name).read_bytes() == before
@@ -155,3 +155,15 @@ def test_each_record_s_rows_are_the_same_as_csv_and_in_python(cli, method):
     expected = [",".join(rows[0]), *(",".join(map(str, row.values())) for row in rows)]
     cli("attribute", "site/s.toml", "--method", method, "--per-record", "--out", "r.csv")
     assert Path("r.csv").read_text().splitlines() == expected
+
+
+def test_a_study_can_be_updated_and_its_feeder_troubles_no_other_command(cli):
+    assert cli("power", "site/s.toml", "--feeder", "furnace", "--save-study", "site/s.toml").status == 0
+    assert Path("site/s.toml.bak").read_text(encoding="utf-8") == STUDY
+    assert 'feeder = "furnace"' in Path("site/s.toml").read_text(encoding="utf-8")
+    assert cli("attribute", "site/s.toml").status == 0
+    assert "--feeder chooses a current" in cli("attribute", "site/s.toml", "--feeder", "furnace").err
+
+
+def test_a_voltage_without_a_standard_is_refused(cli):
+    assert "go together" in cli("report", "site/reversed.csv", "--nominal-kv", 13.8).err

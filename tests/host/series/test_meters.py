@@ -127,3 +127,33 @@ def test_every_command_gives_the_customers_their_files_names(cli, tmp_path, monk
     said = cli("report", *given, *ons).out
     assert "north" in said and "south" in said and "could not be attributed" not in said
     assert "input 1" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def codes(*inputs, **options):
+    return [note.code for note in load(*inputs, **options).notes]
+
+
+def test_equal_magnitudes_at_other_angles_are_not_one_meter():
+    opposed = replace(NORTH, angle_deg=NORTH.angle_deg + np.array([[0, 0, 0], [0, 180, 180]]))
+    assert len(load(NORTH, opposed).parties) == 2
+    assert "wiring.twin feeders" in codes(NORTH, opposed)
+    assert "wiring.overlap differs" in codes(NORTH, opposed, parties="mill")
+
+
+def test_every_record_of_an_overlap_is_compared():
+    assert codes(NORTH, NORTH.select(np.s_[100:200])) == ["join.overlap"]
+    later = np.where(np.arange(1200) < 900, 1, 1.4)[:, None, None]
+    assert "in 300 of the 1200" in load(NORTH, replace(NORTH, magnitude=later * NORTH.magnitude)).notes[-1]
+
+
+def test_files_that_share_only_a_cut_record_or_take_turns_are_one_meter():
+    halves = [aggregate(NORTH.select(part), 600) for part in (np.s_[:500], np.s_[500:])]
+    joined = load(*halves)
+    assert (joined.parties, joined.flagged.tolist()) == (("customer",), [0, 0, 1, 0, 0, 0])
+    odd = np.arange(1200) // 100 % 2 == 1
+    assert_allclose(load(NORTH.select(odd), NORTH.select(~odd)).magnitude, NORTH.magnitude)
+
+
+def test_a_change_of_ratio_between_files_is_suspected():
+    secondary = replace(NORTH, magnitude=NORTH.magnitude / 120).select(np.s_[600:])
+    assert codes(NORTH.select(np.s_[:600]), secondary) == ["wiring.ratios differ"]

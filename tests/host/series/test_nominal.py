@@ -88,3 +88,12 @@ def test_the_voltage_between_lines_is_refused(tmp_path):
 def test_a_flag_without_a_reason_is_kept():
     phasors = replace(phasors_of({"Va": np.full((4, 1), 230.0)}, [1]), flagged=np.arange(4) == 2)
     assert Series(Study(inputs=phasors, nominal_v=230)).whole().flagged.tolist() == [0, 0, 1, 0]
+
+
+def test_flags_are_cleared_only_where_they_follow_the_voltage(tmp_path):
+    rng = np.random.default_rng(0)
+    volts = 7900 + 100 * np.sin(np.arange(RECORDS) / 23)
+    dips, swells = DIP * (rng.random(RECORDS) < 0.3), SWELL * (volts > 1.1 * 7200)
+    path = write(tmp_path / "site.db", dips | swells, volts)
+    assert suspicions(compliance(path, *PRODIST)) == ["wiring.nominal"]
+    assert Series(Study(inputs=path, nominal_v=7967)).whole().flags.tolist() == dips.tolist()

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from pacmeter import InputError, Study, attribute
+from pacmeter import InputError, Study, attribute, compliance
 from pacmeter.series.pipeline import Series
 from tests.host.report.pages import page_of
 from tests.networks import column, phasors_of
@@ -111,3 +111,22 @@ def test_records_without_times_have_no_period(tmp_path):
     with pytest.raises(InputError, match="no times, so no period"):
         attribute(tmp_path / "t.csv", method="harmonic-power", study=Study(days="mon"))
     assert column(attribute(tmp_path / "t.csv", method="harmonic-power"), "used") == [1]
+
+
+def test_chosen_hours_give_no_verdict_however_many_values_there_are():
+    month = phasors_of({"Va": np.ones((4320, 1)) * [7967, 80]}, (1, 5))
+    assert "pass" in column(compliance(month, "prodist", 13.8, study=Study(hours="0-24")), "verdict")
+    table = compliance(month, "prodist", 13.8, study=Study(hours="18:00-08:00"))
+    assert set(column(table, "verdict")) == {"insufficient"}
+    assert "applies to all of the time" in table.notes[-1]
+
+
+def test_an_exclusion_that_holds_no_record_is_pointed_out():
+    notes = chosen(exclude=["2025-03-24/2025-03-25", "2026-03-24/2026-03-25"]).notes
+    assert [note.values["start"] for note in notes if note.code == "idle exclusion"] == ["2025-03-24 00:00"]
+
+
+@pytest.mark.parametrize("options", [{"hours": None}, {"exclude": [(MONDAY, MONDAY)]}, {"days": 1}])
+def test_a_choice_that_is_not_text_is_refused(options):
+    with pytest.raises(InputError, match="a text or a list of texts"):
+        Study(**options)

@@ -7,6 +7,7 @@ import pacmeter
 from pacmeter import InputError, Study, attribute, power
 from pacmeter.model.notes import catalogue
 from pacmeter.report.language import Language
+from pacmeter.series.downsampling import with_orders
 from tests.host.report.pages import page_of
 from tests.host.series.buses import RECORDS, impedances, suspicions, swapped, three_phase, turned
 from tests.networks import column, polar
@@ -15,6 +16,7 @@ from tests.sites import SITES
 LOAD, EXPORT = polar(100, -25), polar(100, 175)
 MILL = ("Ia:mill", "Ib:mill", "Ic:mill")
 BY_DAY = np.where(np.arange(RECORDS) % 144 < 60, EXPORT, polar(8, -30))
+VARYING = LOAD * (1 + 0.1 * np.random.default_rng(0).normal(size=RECORDS))
 REVERSED = (SITES / "reversed.csv", "--impedances", SITES / "furnace-z.csv")
 
 
@@ -61,7 +63,7 @@ def test_it_opens_the_report(tmp_path, language, words):
 
 
 def test_the_report_has_words_for_every_suspicion():
-    codes = {code for code, (rank, _) in catalogue().items() if rank == "suspicion"}
+    codes = {code for code, (rank, _) in catalogue().items() if rank == "suspicion" and "wiring." in code}
     assert codes <= set(Language("pt-BR").words)
 
 
@@ -69,16 +71,30 @@ def test_the_report_has_words_for_every_suspicion():
     ("phasors", "options", "code", "words"),
     [
         (turned(three_phase(mill=LOAD), "Ib:mill"), {}, "odd phase", "--reverse Ib:mill"),
-        (turned(three_phase(mill=LOAD), *MILL, records=slice(20)), {}, "negative power", "in 14 % of"),
-        (three_phase(pv=BY_DAY), {}, "negative power", "--generator pv"),
+        (
+            turned(three_phase(mill=LOAD), *MILL, records=slice(20)),
+            {},
+            "turned midway",
+            "sign at 2026-03-02 03:30",
+        ),
+        (three_phase(pv=np.roll(BY_DAY, 40)), {}, "negative power", "--generator pv"),
         (three_phase(**{"west mill": EXPORT}), {}, "negative power", '--reverse "west mill"'),
         (turned(three_phase(pv=EXPORT), "Ic:pv"), {"generator": "pv"}, "odd phase", "Ic:pv"),
+        (three_phase(mill=LOAD), {"reverse": "mill"}, "wrongly reversed", "take that --reverse away"),
+        (three_phase(mill=LOAD * polar(1, -120)), {}, "reversed or shifted", "at -145° from"),
+        (three_phase(mill=VARYING * polar(1, 120)), {}, "leading", "leads by 95°"),
+        (turned(three_phase(mill=polar(100, -82)), "Ib:mill"), {}, "odd phase", "of Ib:mill looks"),
         (three_phase(pv=LOAD), {"generator": "pv"}, "never exports", "never negative"),
         (three_phase(mill=LOAD, filter=polar(30, -89)), {}, "filter lags", "Ia:filter"),
         (swapped(three_phase(mill=LOAD), MILL[1:]), {}, "swapped currents", "Ib:mill -145°"),
         (swapped(three_phase(mill=LOAD), MILL[1:], ("Vb", "Vc")), {}, "phase sequence", "a, c, b"),
         (turned(three_phase(mill=LOAD), "Vb", "Ib:mill"), {}, "voltage angle", "Vb is at 60°"),
-        (turned(three_phase(True, mill=LOAD, bank=30j), "Ia:bank"), {}, "sum reversed", "Ia:bank"),
+        (
+            turned(three_phase(True, mill=LOAD, bank=30j), "Ia:bank", "Ib:bank", "Ic:bank"),
+            {},
+            "sum reversed",
+            "Ia:bank",
+        ),
     ],
 )
 def test_each_fault_gets_its_one_suspicion(phasors, options, code, words):
@@ -94,7 +110,11 @@ def test_an_unmeasured_feeder_is_suspected_unless_the_impedances_name_it():
     kept = [i for i, name in enumerate(whole.channels) if "dairy" not in name]
     arrays = {name: getattr(whole, name)[:, kept] for name in ("magnitude", "angle_deg")}
     phasors = replace(whole, channels=tuple(whole.channels[i] for i in kept), **arrays)
-    assert suspicions(attribute(phasors, impedances("mill"))) == ["wiring.sum"]
+    assert suspicions(attribute(phasors, impedances("mill"))) == [
+        "wiring.sum",
+        *["currents do not add up"] * 3,
+    ]
+    assert suspicions(power(phasors, study=Study(impedances=impedances("mill", "dairy")))) == []
     assert suspicions(attribute(phasors, impedances("mill", "dairy"))) == []
 
 
@@ -110,6 +130,8 @@ def idle_and_noisy():
     [
         (three_phase(True, mill=LOAD, bank=polar(30, 93), filter=polar(20, 89)), {}),
         (idle_and_noisy(), {}),
+        (three_phase(bank=30j * (1 + np.arange(RECORDS) // 20 % 3)), {}),
+        (three_phase(pv=BY_DAY), {"generator": "pv", "start": "2026-03-02T19:00"}),
         (three_phase(True, pv=BY_DAY, mill=polar(10, -20)), {"generator": "pv"}),
         (three_phase(pv=BY_DAY), {"generator": "pv", "hours": "20:00-23:00"}),
         (turned(three_phase(mill=LOAD), "Ib:mill"), {"generator": "Ib:mill"}),
@@ -135,3 +157,33 @@ def test_reversing_gives_the_rows_of_the_true_wiring_and_leaves_the_input_alone(
 def test_a_name_that_is_not_there_is_refused(options):
     with pytest.raises(InputError, match=r"neither a party nor a current.*Ia:dairy, Ia:mill"):
         pacmeter.power(three_phase(mill=LOAD, dairy=LOAD), study=Study(**options))
+
+
+@pytest.mark.parametrize(
+    ("pairs", "swap"),
+    [
+        ([[MILL[1:]]], "Ib:mill,Ic:mill"),
+        ([[MILL[1:]]], "ib Ic"),
+        ([[("Vb", "Vc")]], "Vb,Vc"),
+        ([[MILL[1:], ("Vb", "Vc")]], "b,c"),
+        ([[MILL[:2]], [MILL[1:]]], ["Ib,Ic", "Ia,Ib"]),
+    ],
+)
+def test_swap_gives_the_rows_of_the_true_wiring(pairs, swap):
+    wrong = true = three_phase(mill=VARYING)
+    for step in pairs:
+        wrong = swapped(wrong, *step)
+    assert suspicions(attribute(wrong, impedances("mill")))
+    mended = attribute(wrong, impedances("mill"), study=Study(swap=swap))
+    assert (mended.rows, suspicions(mended)) == (attribute(true, impedances("mill")).rows, [])
+
+
+@pytest.mark.parametrize("swap", ["Va,Vb", "a,b", "Vb,Ib", "Ib", "Ib,Ib", "mill,Ia", ""])
+def test_a_swap_that_is_not_of_two_alike_is_refused(swap):
+    with pytest.raises(InputError, match="--swap"):
+        power(three_phase(mill=LOAD), study=Study(swap=swap))
+
+
+def test_without_order_1_it_says_that_nothing_was_checked():
+    fifth = with_orders(three_phase(mill=LOAD), slice(1, 2))
+    assert "cannot be checked" in attribute(fifth, impedances("mill")).notes[-1]

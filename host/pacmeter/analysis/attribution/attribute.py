@@ -42,11 +42,12 @@ def run_of(
     return Run(methods[name], errors, drained=name == "dominant-impedance")
 
 
-def check_question(study: Study) -> None:
+def check_question(study: Study, feeder_given: bool) -> None:
+    """A study's own feeder may be meant for other analyses."""
     if study.method == "dominant-impedance" and study.quantity == "current":
         raise InputError("the dominant-impedance method gives shares of the voltage only")
     if (
-        study.feeder
+        feeder_given
         and study.quantity == "voltage"
         and study.method in ("superposition", "dominant-impedance")
     ):

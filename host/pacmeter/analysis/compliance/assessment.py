@@ -28,7 +28,9 @@ from pacmeter.standards.model import Standard, Statistic
 from pacmeter.standards.statistics import Outcome, evaluate
 
 Verdict = Literal["pass", "fail", "insufficient"]
-Remark = Literal["too few values", "not measured", "not attributed", "upper bound", "within uncertainty"]
+Remark = Literal[
+    "too few values", "not measured", "not attributed", "upper bound", "within uncertainty", "chosen hours"
+]
 
 # What a record that cannot be attributed may hold of one customer, in times the bus voltage of that order.
 # Above 1, since a part exceeds the whole when another party reduces it.
@@ -112,6 +114,13 @@ def assess(
     if unscaled and any(table.quantity == "voltage" for table in standard.tables):
         raise InputError("limits on the voltage need Va, Vb or Vc, with its order 1")
     findings = [_with_doubt(each, tolerances) for each in findings]
+    if series.selection.hours or series.selection.days:  # a limit is on a percentile of all the time
+        findings = [
+            each
+            if each.verdict == "insufficient"
+            else replace(each, verdict="insufficient", remark="chosen hours")
+            for each in findings
+        ]
     return Assessment(standard, site, findings, on_the_clock, lacks_3s)
 
 

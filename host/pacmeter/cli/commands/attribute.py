@@ -1,3 +1,5 @@
+from functools import partial
+
 from pacmeter.cli.analysis import Request, analysis
 from pacmeter.cli.study_options import ERRORS
 from pacmeter.model.table import Row
@@ -18,7 +20,7 @@ def run(request: Request) -> None:
     """
     from pacmeter.api.attribute import attribution_listing
 
-    request.show(attribution_listing, _above_noise)
+    request.show(partial(attribution_listing, feeder_given="feeder" in request.flags), _above_noise)
 
 
 def _above_noise(rows: list[Row]) -> list[Row]:

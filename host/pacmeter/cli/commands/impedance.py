@@ -1,7 +1,7 @@
 from pacmeter.cli.analysis import Request, analysis
 
 
-@analysis("interval")
+@analysis("interval", writes="impedances")
 def run(request: Request) -> None:
     """Estimate each party's harmonic impedances from the records.
 

@@ -4,7 +4,7 @@ from pacmeter.cli.study_options import ERRORS, LIMITS
 from pacmeter.model.notes import Note
 
 
-@analysis("impedances", *LIMITS, "language", "title", "simulated", *ERRORS, page=True)
+@analysis("impedances", *LIMITS, "language", "title", "simulated", *ERRORS, writes="page")
 def run(request: Request) -> None:
     """Write a report as one offline HTML page, and print its opening answer.
 
