@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from os import PathLike
 from pathlib import Path
 
 from pacmeter.engines.measurement import Engine, WindowProtocol, analyze_chunks
+from pacmeter.errors import InputError
 from pacmeter.files.inputs import collect
 from pacmeter.files.recordings.opening import open_recording
 from pacmeter.model.intervals import Interval
@@ -77,6 +79,8 @@ def analyze(
     >>> print(f"{phasors.magnitude[0, 0, 4]:.1f} V at order 5, THD {phasors.thd_pct[0, 0]:.1f} %")
     9.2 V at order 5, THD 4.0 %
     """
+    if not isinstance(recording, str | PathLike | Waveform):
+        raise InputError("a recording is a file or a Waveform: `Waveform.from_array` takes samples in memory")
     waveform = open_recording(recording, rate, channels, start, read, progress)
     chunks = analyze_chunks(waveform, nominal, nominal_v, interval, engine, protocol, progress)
     return collect(chunks, waveform.name)

@@ -57,14 +57,12 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     True
     """
     folder = Path(out)
-    backups = write_truth(folder)
+    folder.mkdir(parents=True, exist_ok=True)
     campaign, impedances = folder / "demo-bus.db", folder / "impedances.csv"
+    bus_report, wind_report = folder / "bus-report.html", folder / "report.html"
     output = Output(campaign, is_earlier=_is_simulated, replaces_campaign=True)
     with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:
         download(meter.port, draft, progress=progress)
-    shares = attribute(campaign, impedances, interval="3s")
-    bus_report, wind_report = folder / "bus-report.html", folder / "report.html"
-    bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
     week = wind.wind_week().phasors
     answer = write_report(
         week,
@@ -77,7 +75,10 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
         study=Study(timezone=wind.TIMEZONE, generator=week.parties),
         progress=progress,
     )
-    backups += output.notes
+    # After the long work, so that a demo that is stopped has not put its impedances in place of the user's.
+    backups = [*write_truth(folder), *output.notes]
+    shares = attribute(campaign, impedances, interval="3s")
+    bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
     backups += [n for n in (*bus.notes, *answer.notes) if isinstance(n, Note) and n.code == "kept as backup"]
     rows = _beside_the_truth(shares)
     worst = max(abs(float(row["error_points"] or 0)) for row in rows)

@@ -11,7 +11,7 @@ import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import boot_starts, connect
+from pacmeter.files.campaign_db import DamagedCampaignError, boot_starts, connect
 from pacmeter.files.records import are_sound, check_layouts, decode_records
 from pacmeter.model.arrays import Ints, Times
 from pacmeter.model.intervals import SECONDS
@@ -112,6 +112,8 @@ def _survey(db: sqlite3.Connection, path: str | Path, doubted_flags: int) -> lis
         (doubted_flags, record.DIP, record.SWELL),
     )
     found = [_Stored(*row) for row in rows if row[1] in record.INTERVALS]
+    if not all(isinstance(cell, int) for each in found for cell in each[2:]):
+        raise _damaged(path)
     if not found:
         raise InputError(f"{path}: the campaign holds no records")
     return sorted(found, key=lambda each: record.INTERVALS.index(each.interval))
@@ -147,7 +149,12 @@ def _in_time_order(db: sqlite3.Connection, stored: _Stored, file: str) -> tuple[
         "WHERE settings = ? AND interval = ? ORDER BY boot, uptime_us",
         stored[:2],
     )
-    ids, boots, uptimes, micros = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 4).T
+    try:
+        ids, boots, uptimes, micros = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 4).T
+    except (ValueError, TypeError, OverflowError):
+        raise _damaged(file) from None
+    if len(np.unique(ids)) != stored.records:
+        raise _damaged(file)
     unknown = micros < 0
     if unknown.any():
         for boot, started in boot_starts(db).items():
@@ -179,4 +186,8 @@ def _fetch(db: sqlite3.Connection, ids: Ints) -> list[bytes]:
     wanted = ids.tolist()
     marks = ",".join("?" * len(wanted))
     found = dict(db.execute(f"SELECT id, CAST(data AS BLOB) FROM records WHERE id IN ({marks})", wanted))
-    return [found[each] for each in wanted]
+    return [found.get(each) or b"" for each in wanted]
+
+
+def _damaged(path: str | Path) -> InputError:
+    return DamagedCampaignError(path, "its rows are not in order: download again before you erase the meter")

@@ -14,8 +14,6 @@ if sys.platform != "win32":
 
 _FOLDER = re.compile(r"\.pacmeter-[0-9a-f]{8}\.part")
 _LOCKED_WITHIN_S = 60  # a live run takes its lock far sooner than this after it makes its folder
-# How the tables and reports of pacmeter 0.1.0 begin. It kept its drafts beside the output.
-_RELEASED_DRAFT = re.compile(rb'\Z|time[, ]+channel|\[\n\{"time"|PAR1|\s*<!DOCTYPE html>')
 
 
 @contextmanager
@@ -36,16 +34,10 @@ def draft_beside(path: Path) -> Iterator[Path]:
 
 
 def _remove_stale(path: Path) -> None:
-    released = re.compile(rf"\.?{re.escape(path.name)}\.(\d{{1,9}})\.part")
     for other in path.parent.glob("*.part"):
         with suppress(OSError):  # it is in use, or not ours to remove
             if _FOLDER.fullmatch(other.name):
                 _remove_unless_locked(other)
-            elif (match := released.fullmatch(other.name)) and other.is_file():
-                with other.open("rb") as file:
-                    ours = _RELEASED_DRAFT.match(file.read(100))
-                if ours and not _is_running(int(match[1])):
-                    other.unlink()
 
 
 def _remove_unless_locked(folder: Path) -> None:
@@ -59,11 +51,3 @@ def _remove_unless_locked(folder: Path) -> None:
     elif time.time() - folder.stat().st_mtime < _LOCKED_WITHIN_S:
         return
     shutil.rmtree(folder)
-
-
-def _is_running(process: int) -> bool:
-    if sys.platform != "win32":  # there, this would end the process, and its open draft is safe anyway
-        with suppress(ProcessLookupError):
-            os.kill(process, 0)
-            return True
-    return False

@@ -16,7 +16,7 @@ from pacmeter.model.notes import Note
 
 _COMTRADE_PARTS = (".cfg", ".dat", ".hdr", ".inf")
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-_IN_USE = "it cannot be replaced. If it is open in another program, such as Excel, close it and try again"
+_IN_USE = "it cannot be replaced. Is it read-only, or open in another program, such as Excel?"
 
 
 @contextmanager
@@ -50,7 +50,9 @@ class Output:
             raise InputError(f"{path}: there is no such folder")
         if any(_is_part_of(path, Path(source)) for source in inputs):
             raise InputError(f"{path}: the output would replace the input")
-        if (path.is_file() or not path.exists()) and not os.access(path.resolve().parent, os.W_OK):
+        if (path.is_file() or not path.exists()) and not os.access(
+            Path(os.path.realpath(path)).parent, os.W_OK
+        ):
             raise InputError(f"{path}: its folder cannot be written to")
         if path.is_file():
             with _explained(path):
@@ -79,7 +81,7 @@ def _replacing(path: Path, before: Callable[[Path, Path], None]) -> Iterator[Pat
     if path.exists() and not path.is_file():
         yield path
         return
-    target = path.resolve()  # a link stays a link
+    target = Path(os.path.realpath(path))  # a link stays a link
     try:
         with draft_beside(target) as draft:
             yield draft

@@ -15,7 +15,8 @@ _USERS_COLUMNS = (
     {"time", "channel", "order", "magnitude", "angle_deg", "flagged"}
     | {"prevalence", "mean", "subgroup", "group", "interharmonic"},
     {"party", "order", "r_ohm", "x_ohm", "magnitude", "angle_deg"}
-    | {"phase", "uncertainty_pct", "from", "to", "timezone"},
+    | {"phase", "uncertainty_pct", "from", "to", "timezone"}
+    | {"status", "method", "steps", "reason"},  # they fill in what `impedance` leaves undetermined
 )
 
 
@@ -24,9 +25,9 @@ def identical(old: Path, new: Path) -> bool:
 
 
 def same_kind(old: Path, new: Path) -> bool:
-    """Two reports, or two tables of one format with the same columns. In doubt, they are not."""
+    """Two reports, both simulated or neither, or two tables of one format with the same columns."""
     kind, columns = _kind(new)
-    if kind == "report":
+    if kind.endswith("report"):
         return _kind(old)[0] == kind
     if len(columns) < 2 or any(set(columns) <= usual for usual in _USERS_COLUMNS):
         return identical(old, new)
@@ -39,7 +40,8 @@ def _kind(path: Path) -> tuple[str, list[str]]:
     if head.startswith("PAR1"):
         return "parquet", _parquet_columns(path)
     if head.lstrip().startswith("<"):
-        return "report" if all(mark in head for mark in _REPORT_MARKS) else "markup", []
+        report = "simulated report" if '<p class="simulated">' in head else "report"
+        return report if all(mark in head for mark in _REPORT_MARKS) else "markup", []
     if opening := re.match(r"\[\s*(?=\{)", head):
         try:
             return "json", list(json.JSONDecoder().raw_decode(head, opening.end())[0])

@@ -154,3 +154,19 @@ def test_any_bytes_are_a_record_or_an_input_error(place, cut, extra, reseal):
     else:
         assert reseal or data == original
         assert decode_records([bytes(data)]).magnitude.shape == (1, head.channels, head.orders)
+
+
+def test_a_flipped_bit_in_the_index_gives_the_records_or_a_clear_refusal(path):
+    write(path, *[{}] * 20)
+    with connect(path) as db:
+        (page,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'headers'").fetchone()
+    whole, times, refused = path.read_bytes(), set(read(path).time.tolist()), 0
+    for bit in np.random.default_rng(0).integers(8 * (4096 * page - 500), 8 * 4096 * page, 300):
+        damaged = bytearray(whole)
+        damaged[bit // 8] ^= 1 << bit % 8
+        path.write_bytes(damaged)
+        try:
+            assert set(read(path).time.tolist()) <= times
+        except InputError as error:
+            refused += "damaged" in str(error)
+    assert refused

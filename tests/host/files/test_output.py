@@ -15,6 +15,7 @@ from pacmeter.errors import InputError
 from pacmeter.files.output import Output, whole_file
 from pacmeter.files.output_kinds import identical
 from pacmeter.files.table_writer import table_format, write_table
+from tests.sites import SITES
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, links and pipes")
 PHASORS = "channel,order,magnitude,angle_deg\nVa,1,230,0\nVa,5,7,20\n"
@@ -84,18 +85,6 @@ def test_the_next_run_clears_a_killed_one_but_not_a_live_one():
 
 
 @posix
-def test_only_the_released_versions_dead_drafts_are_cleared():
-    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
-        pass
-    for name in (f"out.csv.{ended.pid}.part", f".out.csv.{ended.pid}.part", f"out.csv.{os.getpid()}.part"):
-        Path(name).write_text("time,channel,order,magn")
-    own = ["out.csv.999999999.part", "out.csv.part", f"notes.{ended.pid}.part"]
-    for name in own:
-        Path(name).write_text("my own")
-    write("out.csv", "text")
-    assert names() == sorted(["in.csv", "out.csv", f"out.csv.{os.getpid()}.part", *own])
-
-
 @pytest.mark.parametrize("given", ["rec.cfg", "REC.DAT"])
 @pytest.mark.parametrize("part", ["rec.cfg", "REC.DAT", "Rec.hdr", "rec.INF"])
 def test_no_part_of_a_recording_is_written_over(cli, given, part):
@@ -218,3 +207,30 @@ def test_running_out_of_memory_gives_a_message():
     assert run.returncode == 1
     assert run.stderr.splitlines()[-1].startswith("error: there is not enough memory")
     assert "Traceback" not in run.stderr and names() == ["in.csv"]
+
+
+def test_a_simulated_report_does_not_replace_a_measured_one():
+    pacmeter.write_report(SITES / "reversed.csv", title="My client")
+    for _ in range(2):
+        pacmeter.write_report(SITES / "reversed.csv", simulated=True)
+    assert [path.name for path in Path().glob("report*") if "My client" in path.read_text("utf-8")] == [
+        "report.html.bak"
+    ]
+    assert len(list(Path().glob("report*"))) == 2
+
+
+def test_estimates_that_the_user_has_completed_are_kept(cli):
+    cli("impedance", SITES / "reversed.csv", "--out", "z.csv")
+    Path("z.csv").write_text(completed := Path("z.csv").read_text() + "a,7,supply,,1,12,,,,,,\n")
+    assert "z.csv.bak" in cli("impedance", SITES / "reversed.csv", "--out", "z.csv").err
+    assert Path("z.csv.bak").read_text() == completed
+
+
+def test_a_demo_that_is_stopped_early_moves_nothing():
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    Path("impedances.csv").write_text("mine")
+    with pytest.raises(KeyboardInterrupt):
+        pacmeter.demo(".", progress=stop)
+    assert Path("impedances.csv").read_text() == "mine"
