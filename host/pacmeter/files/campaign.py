@@ -1,7 +1,9 @@
 """Read a campaign file: one interval of one of the meter's settings, in time order, a stretch at a time."""
 
+import json
 import sqlite3
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -57,6 +59,11 @@ class CampaignReader:
         self._path = path
         with connect(path) as db:
             self._everything = _survey(db, path, doubted_flags)
+            query = "SELECT json FROM settings WHERE settings = ?"
+            stored = db.execute(query, _main_settings(self._everything)[0][:1]).fetchone()
+        self.nominal_v: float | None = None  # that the meter was set to
+        with suppress(TypeError, ValueError, KeyError):
+            self.nominal_v = float(json.loads(stored[0])["nominal_v"]) or None
         self._indexes: dict[_Stored, _Index] = {}
 
     @property
@@ -146,8 +153,8 @@ def _choose(everything: list[_Stored], interval: str | None, file: str) -> tuple
 def _in_time_order(db: sqlite3.Connection, stored: _Stored, file: str) -> tuple[Ints, Times, list[Note]]:
     rows = db.execute(
         "SELECT id, boot, uptime_us, coalesce(time_us, -1) FROM records "
-        "WHERE settings = ? AND interval = ? ORDER BY boot, uptime_us",
-        stored[:2],
+        "WHERE settings = ? AND interval = ? AND id <= ? ORDER BY boot, uptime_us",
+        (*stored[:2], stored.last_id),  # a download may be adding to it
     )
     try:
         ids, boots, uptimes, micros = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 4).T

@@ -30,6 +30,7 @@ class InMemory:
     """A table, which is read whole. It offers what a `CampaignReader` does."""
 
     phasors: Phasors
+    nominal_v: float | None = None  # a table does not say what its meter was set to
 
     def times(self, interval: str | None) -> Times:
         return self.phasors.time

@@ -32,11 +32,10 @@ _NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
 # The spread of three displacement angles, from 0 if alike to 1. Two swapped currents give 1.
 _SCATTERED, _ALIKE = 0.6, 0.15
 _OPPOSED = 150  # degrees between the displacements of two phases of one party
-_LOAD_LAGS = (0, 50)  # degrees, down to a power factor of 0.64
-_CAPACITIVE = 20  # degrees of lead that few loads reach
-_RESTLESS = (
-    0.005  # the usual relative change between records: a bank's admittance changes less, a load's more
-)
+# A load that lags by up to 50° seems to lead by these angles if its CTs are on the next or previous phases.
+_ON_NEXT, _ON_PREVIOUS = (-170, -100), (70, 130)
+_USUAL_LAG = 20  # degrees
+_RESTLESS = 0.01  # between records, a bank's admittance usually changes by less, and a load's by more
 
 
 class WiringFault(NamedTuple):
@@ -44,7 +43,8 @@ class WiringFault(NamedTuple):
     channels: tuple[Channel, ...]
     angles_deg: tuple[float, ...] = ()  # of a voltage from Va, or of currents from their own voltages
     records_pct: float = 100.0  # of those that could be judged
-    record: int = 0  # the first after a CT was turned
+    between: tuple[int, int] = (0, 0)  # the records before and after a CT was turned
+    swaps: tuple[str, ...] = ()  # pairs of phases whose currents, exchanged in turn, would mend it
 
 
 @np.errstate(invalid="ignore")
@@ -56,7 +56,7 @@ def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = (
     for party in dict.fromkeys(channel.party for channel in judged if channel.party):
         own = {c: each for c, each in judged.items() if c.party == party and c.phase in voltages}
         whole = all(c in exporting for c in fundamentals if c.party == party and c.phase in PHASES)
-        if own and (swap := _swapped_currents(own, voltages)):
+        if own and (swap := _swapped_currents(own, voltages, whole)):
             faults.append(swap)
         elif own:
             admittances = {c: each / voltages[c.phase] for c, each in own.items()}
@@ -97,7 +97,9 @@ def _voltage_faults(voltages: Mapping[str, Complexes]) -> Iterator[WiringFault]:
         yield from (WiringFault("voltage angle", (Channel("V", p),), (angles[p],)) for p in misplaced)
 
 
-def _swapped_currents(currents: Fundamentals, voltages: Mapping[str, Complexes]) -> WiringFault | None:
+def _swapped_currents(
+    currents: Fundamentals, voltages: Mapping[str, Complexes], exports: bool
+) -> WiringFault | None:
     def displacements(pairing: Mapping[str, str]) -> Complexes:
         return np.array([i * np.conj(voltages[pairing.get(c.phase, c.phase)]) for c, i in currents.items()])
 
@@ -114,7 +116,10 @@ def _swapped_currents(currents: Fundamentals, voltages: Mapping[str, Complexes])
     if _part(swapped[np.isfinite(as_wired)]) < _NOTICEABLE:
         return None
     angles = tuple(_mean_angle(each[swapped]) for each in displacements({}))
-    return WiringFault("swapped currents", tuple(currents), angles)
+    # The phase that was left alone shows the true displacement.
+    usual = np.cos(np.radians(np.add(angles, _USUAL_LAG - 180 * exports)))
+    pair = "abc".replace(list(currents)[int(usual.argmax())].phase, "")
+    return WiringFault("swapped currents", tuple(currents), angles, swaps=(pair,))
 
 
 def _direction_fault(
@@ -138,7 +143,9 @@ def _direction_fault(
     if said_to and not any(each.any() for each in backward.values()):
         return WiringFault("never exports", tuple(leads))
     if not may_export and all(map(_leads_and_varies, admittances.values())):
-        return WiringFault("leading", tuple(leads), tuple(map(_mean_angle, admittances.values())))
+        return WiringFault(
+            "leading", tuple(leads), tuple(map(_mean_angle, admittances.values())), swaps=("ac", "ab")
+        )
     return None
 
 
@@ -151,9 +158,10 @@ def _negative_power(
     )
     judged = np.flatnonzero(np.isfinite(admittance))
     if len(changes := np.flatnonzero(np.diff(backward[judged]))) == 1:
-        return fault._replace(kind="turned midway", record=int(judged[changes[0] + 1]))
-    if everywhere and -180 + _CAPACITIVE < lead < -120 - _LOAD_LAGS[0] + _QUADRATURE_MARGIN:
-        return fault._replace(kind="reversed or shifted")
+        return fault._replace(kind="turned midway", between=tuple(judged[changes[0] :][:2].tolist()))
+    for (low, high), swaps in ((_ON_NEXT, ("ab", "ac")), (_ON_PREVIOUS, ("ac", "ab"))):
+        if everywhere and low < lead < high:
+            return fault._replace(kind="reversed or shifted", swaps=swaps)
     return fault
 
 
@@ -170,7 +178,7 @@ def _leads_and_varies(admittance: Complexes) -> bool:
     """As a lagging load seems to, if its CT is on the phase before."""
     known = admittance[np.isfinite(admittance)]
     restless = len(known) > 2 and np.median(np.abs(np.diff(np.log(np.abs(known))))) > _RESTLESS
-    return bool(restless and _mean_angle(known) > 120 - _LOAD_LAGS[1])
+    return bool(restless and _mean_angle(known) > _ON_PREVIOUS[0])
 
 
 def _mean_angle(phasors: Complexes) -> float:

@@ -85,7 +85,7 @@ def _limits(data: ReportData, say: Language) -> Iterator[str]:
         yield say("answer.met", **site)
     elif open_count < len(assessment.findings):
         yield say("answer.none_broken", **site) + " " + say("answer.some_open", **counts)
-    else:
+    elif not any(each.code == "caveat.chosen hours" for each in data.caveats):
         yield say("answer.too_little", **site)
     if verdict == "insufficient" and data.over_limit:
         yield say("answer.over_so_far", limits=_named(data.over_limit, say))
@@ -190,6 +190,7 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
     ]
     if unknown and data.split.estimated:
         yield say("answer.current_source", parties=say.listed(unknown))
+    yield from map(say.note, data.unchecked)
     span = len(phasors) * (phasors.seconds or 0)
     if len(phasors) == 1:
         yield say("answer.one_record")

@@ -59,6 +59,7 @@ class ReportData:
     phasors: Phasors
     selection: Selection
     suspicions: Sequence[Note]
+    unchecked: Sequence[Note]
     split: VoltageShares
     assessment: Assessment | None
     caveats: Sequence[Note]
@@ -237,6 +238,7 @@ def gather(
         shown,
         series.selection,
         series.suspicions(),
+        series.unchecked(),
         split or voltage_shares(shown, given, tolerances(study), series.zone, progress),
         checked.assessment if checked else None,
         checked.caveats if checked else (),

@@ -8,7 +8,7 @@ import numpy as np
 
 from pacmeter.errors import InputError
 from pacmeter.methods.wiring import VOLTAGE_ANGLES, WiringFault, unbalanced_sum, wiring_faults
-from pacmeter.model.arrays import Complexes
+from pacmeter.model.arrays import Complexes, Times
 from pacmeter.model.channels import CUSTOMER, FILTER, PHASES, SUPPLY, Channel
 from pacmeter.model.local_time import DAY, unix_seconds
 from pacmeter.model.notes import Note
@@ -88,7 +88,7 @@ def wiring_suspicions(
     brief = not selection.is_everything and np.ptp(unix_seconds(sample.time)) < DAY
     for fault in wiring_faults(_trusted(sample), exporting):
         if fault.kind != "never exports" or not (selection.hours or brief):
-            yield _note(fault, turned, sample.time[fault.record], selection)
+            yield _note(fault, turned, sample.time[list(fault.between)], selection)
 
 
 def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
@@ -147,16 +147,22 @@ def _trusted(sample: Phasors) -> dict[Channel, Complexes]:
     return trusted
 
 
-def _note(fault: WiringFault, turned: Collection[Channel], time: np.datetime64, selection: Selection) -> Note:
+def _note(fault: WiringFault, turned: Collection[Channel], times: Times, selection: Selection) -> Note:
     first, pairs = fault.channels[0], zip(fault.channels, fault.angles_deg, strict=False)
     kind: str = fault.kind
     if kind in _BACKWARD and all(each in turned for each in fault.channels):
         kind = "wrongly reversed"
     elif (kind, first.party) == ("negative power", SUPPLY):
         kind = "bus exports"
+    before, after = ("?" if np.isnat(time) else selection.clock_text(time) for time in times)
     return Note(
         f"wiring.{kind}",
-        time="?" if np.isnat(time) else selection.clock_text(time),
+        before=before,
+        after=after,
+        swaps=" ".join(
+            Note("wiring.swap", pair=",".join(str(first._replace(phase=p)) for p in pair))
+            for pair in fault.swaps
+        ),
         party=first.party,
         channel=str(first),
         channels=tuple(map(str, fault.channels)),

@@ -23,7 +23,7 @@ _OTHER_RATIO = 1.5  # files whose voltages differ by this factor cannot be of on
 
 class Stream(NamedTuple):
     name: str
-    first: Phasors  # a look at the first chunk
+    first: Phasors  # its first record, and the first that is not flagged
     chunks: Iterator[Phasors]  # all of them, none empty
 
 
@@ -31,7 +31,11 @@ def stream_of(name: str, chunks: Iterator[Phasors]) -> Stream | None:
     """None if there is no record."""
     chunks = filter(len, chunks)
     first = next(chunks, None)
-    return None if first is None else Stream(name, first.select(np.arange(1)), _after(first, chunks))
+    return (
+        None
+        if first is None
+        else Stream(name, first.select(np.unique([0, first.flagged.argmin()])), _after(first, chunks))
+    )
 
 
 def at_common_interval(streams: list[Stream]) -> list[Stream]:

@@ -16,6 +16,7 @@ _DIP, _SWELL, _INTERRUPTION = 0.9, 1.1, 0.1  # of the nominal voltage (IEC 61000
 # A wrong nominal voltage flags nearly all of the records at one end of the voltage's range. Real events
 # are too short to follow a record's rms like that.
 _END, _NEARLY_ALL = 0.25, 0.9
+_SAME_NOMINAL, _USUAL_DEVIATION = 0.01, 0.05  # of a nominal voltage from another, and of a bus from its own
 _FEW_RECORDS = 20  # a fault recording this short may well be mostly a dip
 
 
@@ -37,8 +38,8 @@ class Rejudging:
             yield replace(chunk, flagged=flagged, flags=flags, notes=(*chunk.notes, self.note))
 
 
-def rejudging(sample: Phasors, nominal_v: float, name: str) -> Rejudging | None:
-    """None for an input that has no voltage to judge by."""
+def rejudging(sample: Phasors, nominal_v: float, set_to: float | None, name: str) -> Rejudging | None:
+    """`set_to` is the meter's own nominal voltage, if known. None for an input without a voltage."""
     volts = _volts(sample)
     if not np.isfinite(volts).any():
         return None
@@ -51,12 +52,13 @@ def rejudging(sample: Phasors, nominal_v: float, name: str) -> Rejudging | None:
         )
     if sample.flags is None:
         return Rejudging(nominal_v, 0, Note("nominal.no reasons", file=name, volts=nominal_v))
-    standing = _standing_flags(sample.flags[sound], volts[sound])
+    was_right = set_to is not None and abs(set_to / nominal_v - 1) < _SAME_NOMINAL
+    standing = 0 if was_right else _standing_flags(sample.flags[sound], volts[sound])
     code = "nominal.rejudged" if standing else "nominal.confirmed"
     return Rejudging(nominal_v, standing, Note(code, file=name, volts=nominal_v))
 
 
-def flag_suspicions(sample: Phasors, name: str, rejudged: bool) -> Iterator[Note]:
+def flag_suspicions(sample: Phasors, name: str, set_to: float | None, rejudged: bool) -> Iterator[Note]:
     """Why many records are flagged, if they are."""
     if sample.flags is None:
         return
@@ -65,7 +67,8 @@ def flag_suspicions(sample: Phasors, name: str, rejudged: bool) -> Iterator[Note
     sound = (usual > 0) & (_voltage_flags(volts, usual) == 0)
     blamed = sound & (sample.flags & _standing_flags(sample.flags[sound], volts[sound]) != 0)
     locked = (sample.flags & ~VOLTAGE_FLAGS == 0).any()
-    if locked and not rejudged and (blamed.all() or (blamed.any() and len(sample) > _FEW_RECORDS)):
+    settled = rejudged or (set_to is not None and abs(usual / set_to - 1) < _USUAL_DEVIATION)
+    if locked and not settled and (blamed.all() or (blamed.any() and len(sample) > _FEW_RECORDS)):
         yield Note("wiring.nominal", file=name, pct=100 * float(blamed.mean()), volts=float(f"{usual:.4g}"))
     elif sample.flagged.all() and (sample.flags & ~INCOMPLETE).any():
         counts = {flag: int((sample.flags >> bit & 1).sum()) for bit, flag in enumerate(FLAG_NAMES)}

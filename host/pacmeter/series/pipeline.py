@@ -37,6 +37,7 @@ class _Evidence:
     """What one reading of the records showed."""
 
     meters: dict[str, Sample] = field(default_factory=dict)  # before downsampling spreads their flags
+    nominals: dict[str, float | None] = field(default_factory=dict)  # the voltages that they were set to
     joined: Sample = field(default_factory=Sample)
     notes: dict[str, None] = field(default_factory=dict)
     settled: bool = False  # read to the end, with a record that counts
@@ -123,7 +124,9 @@ class Series:
             note
             for name, each in samples.items()
             if each is not None
-            for note in flag_suspicions(each, name, self._study.nominal_v is not None)
+            for note in flag_suspicions(
+                each, name, self._evidence.nominals[name], self._study.nominal_v is not None
+            )
         ]
 
     def suspicions(self) -> list[Note]:
@@ -146,7 +149,7 @@ class Series:
             and records.parties
             and np.isfinite(records.angle_deg).any()
         )
-        return [Note("wiring not checked")] * bool(blind)
+        return [Note("wiring.not checked")] * bool(blind)
 
     def _idle_exclusions(self) -> Iterator[Note]:
         times = np.concatenate([source.times for files in self._meters for source in files])
@@ -171,6 +174,7 @@ class Series:
             raise self._nothing_selected(files)
         name, _, chunks = in_a_row(streams)
         sample = evidence.meters[name] = Sample()
+        evidence.nominals[name] = files[0].content.nominal_v
         place = self.name if len(self._rejudgings) == 1 else name
         stream = stream_of(name, at_interval(sample.tap(chunks), interval, place))
         assert stream is not None
@@ -183,7 +187,11 @@ class Series:
         for _ in sample.tap(source.chunks(None, lean=True)):
             pass
         records = sample.phasors()
-        return None if records is None else rejudging(records, self._study.nominal_v, source.name)
+        return (
+            None
+            if records is None
+            else rejudging(records, self._study.nominal_v, source.content.nominal_v, source.name)
+        )
 
     def _nothing_selected(self, files: list[Source]) -> InputError:
         name, spans = " and ".join(each.name for each in files), [each.span() for each in files]

@@ -170,3 +170,10 @@ def test_a_flipped_bit_in_the_index_gives_the_records_or_a_clear_refusal(path):
         except InputError as error:
             refused += "damaged" in str(error)
     assert refused
+
+
+def test_a_campaign_may_grow_while_it_is_read(path):
+    write(path, {}, {})
+    reader = CampaignReader(path)
+    write(path, {}, {}, {})
+    assert len(reader.times(None)) == 2

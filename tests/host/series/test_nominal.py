@@ -97,3 +97,12 @@ def test_flags_are_cleared_only_where_they_follow_the_voltage(tmp_path):
     path = write(tmp_path / "site.db", dips | swells, volts)
     assert suspicions(compliance(path, *PRODIST)) == ["wiring.nominal"]
     assert Series(Study(inputs=path, nominal_v=7967)).whole().flags.tolist() == dips.tolist()
+
+
+def test_dips_that_follow_the_load_are_real_if_the_meter_was_set_right(tmp_path):
+    melting = np.arange(RECORDS) % 144 < 48
+    path = write(tmp_path / "site.db", DIP * melting, np.where(melting, 7750, 7967))
+    with connect(path) as db:
+        Campaign(db, path, METER.hex(), 1).note_settings(1, {"nominal_v": 7967}, None)
+    assert suspicions(compliance(path, *PRODIST)) == []
+    assert (Series(Study(inputs=path, nominal_v=7967)).whole().flagged == melting).all()

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -75,7 +76,7 @@ def test_the_report_has_words_for_every_suspicion():
             turned(three_phase(mill=LOAD), *MILL, records=slice(20)),
             {},
             "turned midway",
-            "sign at 2026-03-02 03:30",
+            "end at 2026-03-02 03:20 and 2026-03-02 03:30",
         ),
         (three_phase(pv=np.roll(BY_DAY, 40)), {}, "negative power", "--generator pv"),
         (three_phase(**{"west mill": EXPORT}), {}, "negative power", '--reverse "west mill"'),
@@ -184,6 +185,17 @@ def test_a_swap_that_is_not_of_two_alike_is_refused(swap):
         power(three_phase(mill=LOAD), study=Study(swap=swap))
 
 
-def test_without_order_1_it_says_that_nothing_was_checked():
+def test_without_order_1_it_says_that_nothing_was_checked(tmp_path):
     fifth = with_orders(three_phase(mill=LOAD), slice(1, 2))
     assert "cannot be checked" in attribute(fifth, impedances("mill")).notes[-1]
+    assert "cannot be checked" in page_of(fifth, tmp_path, impedances=impedances("mill")).text["answer"]
+
+
+@pytest.mark.parametrize("load", [VARYING, VARYING * polar(1, 15), VARYING * polar(1, -20)])
+@pytest.mark.parametrize("wired", ["bac", "acb", "cba", "bca", "cab"])
+def test_the_advised_swaps_mend_it(load, wired):
+    true, known = three_phase(dairy=LOAD, mill=load), impedances("dairy", "mill")
+    names = dict(zip(MILL, (f"I{phase}:mill" for phase in wired), strict=True))
+    wrong = replace(true, channels=tuple(names.get(name, name) for name in true.channels))
+    advised = re.findall(r"--swap ([\w:]+,[\w:]+)", attribute(wrong, known).notes[0])
+    assert attribute(wrong, known, study=Study(swap=advised)).rows == attribute(true, known).rows
