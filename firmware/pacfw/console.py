@@ -60,13 +60,14 @@ class Console:
             if key == 10 and last == 13:
                 continue
             job = None
-            if key in (3, 10, 13):  # Ctrl-C drops the line
-                line, self._line = self._line.strip(), ""
+            if key in (3, 10, 13):
+                line = "" if key == 3 else self._line.strip()  # Ctrl-C drops the line
+                self._line = ""
                 yield b"\r\n"
-                if line == "repl" and key != 3:
+                if line == "repl":
                     self._app.running = False
                     break
-                command, _, argument = (line.lower() if key != 3 else "").partition(" ")
+                command, _, argument = line.lower().partition(" ")
                 if command == "live" and self._app.meter:
                     job = self._live()
                     continue
