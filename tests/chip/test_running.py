@@ -98,10 +98,14 @@ def test_the_heap_has_room_for_one_change_of_settings_after_another():
     changes = [(store.SETTINGS, json.dumps(settings(names, gps=True)).encode()) for names in (THREE, EIGHT)]
     for which, text in [*changes, (store.CALIBRATION, b"\1\0" * 800)]:
         chip.run(0.25)
-        for offset in range(0, len(text), protocol.CHUNK):
-            bench.ask(chip, protocol.PUT, which, offset, 0, text[offset : offset + protocol.CHUNK])
-        bench.ask(chip, protocol.STORE, which, crc32(text), len(text))
-        assert (status(chip)["error"], status(chip)["failures"]) == ("", 0)
+        before = status(chip)["settings"]
+        parts = [text[at : at + protocol.FILE_PART] for at in range(0, len(text), protocol.FILE_PART)]
+        for index, part in enumerate(parts):
+            assert bench.ask(chip, protocol.PUT, which, index, 0, part) == b""  # a refusal gives its reason
+        assert bench.ask(chip, protocol.STORE, which, crc32(text), len(parts)) == b""
+        said = status(chip)
+        assert (said["error"], said["failures"]) == ("", 0)
+        assert said["settings"] != before
     chip.run(0.9)
     assert (status(chip)["flags"], losses(chip)) == (0, (0, 0))
 
