@@ -108,7 +108,12 @@ class Bus:
     @cached_property
     def outflows(self) -> Complexes:
         """The current from the bus into each party, the supply too, shaped (party, record, order)."""
-        return np.stack([-self.current(SUPPLY).phasor, *(self.current(p).phasor for p in self.customers)])
+        outflows = np.zeros((len(self.parties), len(self.time), len(self.orders)), dtype=complex)
+        for outflow, signs in zip(outflows, self.wiring, strict=True):
+            for sign, signal in zip(signs, self.measured.values(), strict=True):
+                if sign:
+                    (np.add if sign > 0 else np.subtract)(outflow, signal.phasor, out=outflow)
+        return outflows
 
     def current(self, party: str) -> Signal:
         """A party's current, measured or derived, signed as its channel would be."""

@@ -1,6 +1,7 @@
 """Records as the buses that the methods read, a stretch at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -26,23 +27,34 @@ class Stretches:
         self.notes: dict[str, None] = {}
         self._chunks, self._impedances = chunks, impedances
         self._sequence, self._needs_current = sequence, needs_current
+        self._layout: tuple[tuple[str, ...], int] | None = None
 
     def __iter__(self) -> Iterator[list[Bus]]:
-        layout = None
-        for chunk in self._chunks:
-            if layout not in (None, (chunk.channels, len(chunk.orders))):
-                raise InputError("the channels or the orders change during the campaign")
-            if self._needs_current or not chunk.phases:
-                found = buses(chunk, unmeasured_party(chunk, self._impedances), sequence=self._sequence)
-            else:
-                found = [bus_of(chunk, phase) for phase in chunk.phases]
-            if layout is None:
-                layout = chunk.channels, len(chunk.orders)
-                self.notes |= dict.fromkeys(
-                    [*self._impedances.notes, *_on_the_table(self._impedances, found)]
-                )
-            self.notes |= dict.fromkeys(chunk.notes)
-            yield found
+        return map(self._buses, self._chunks)
+
+    def feed(self, work: Callable[[list[Bus]], object]) -> None:
+        """Do `work` on each stretch in turn, on a second core while the next is read."""
+        with ThreadPoolExecutor(1) as worker:
+            pending = None
+            for chunk in self._chunks:
+                if pending:
+                    pending.result()
+                pending = worker.submit(lambda records: work(self._buses(records)), chunk)
+            if pending:
+                pending.result()
+
+    def _buses(self, chunk: Phasors) -> list[Bus]:
+        if self._layout not in (None, (chunk.channels, len(chunk.orders))):
+            raise InputError("the channels or the orders change during the campaign")
+        if self._needs_current or not chunk.phases:
+            found = buses(chunk, unmeasured_party(chunk, self._impedances), sequence=self._sequence)
+        else:
+            found = [bus_of(chunk, phase) for phase in chunk.phases]
+        if self._layout is None:
+            self._layout = chunk.channels, len(chunk.orders)
+            self.notes |= dict.fromkeys([*self._impedances.notes, *_on_the_table(self._impedances, found)])
+        self.notes |= dict.fromkeys(chunk.notes)
+        return found
 
 
 def _on_the_table(impedances: Impedances, found: list[Bus]) -> Iterator[Note]:

@@ -57,7 +57,7 @@ class _Span(NamedTuple):
     phase: str | None
     start: Bound
     end: Bound
-    entries: list[Impedance]
+    by_order: dict[int, tuple[complex, float]]  # ohms, and the uncertainty or NaN
 
 
 class Impedances:
@@ -115,7 +115,6 @@ class Impedances:
         uncertainty = np.full(ohm.shape, np.nan)
         if party.casefold() not in self._spans:
             return ohm, uncertainty
-        column = {int(order): index for index, order in enumerate(orders)}
         # With the records in time order a dated span is a slice, so the work is linear in spans and records.
         in_order = np.argsort(micros := _micros(times), kind="stable")
         slices = np.searchsorted(micros[in_order], self._reach[party.casefold()], side="right")
@@ -126,14 +125,14 @@ class Impedances:
             span = spans[index]
             if span.phase not in (None, phase):
                 continue
-            records: Bools | Ints | slice = in_order[slice(*slices[index])]
+            records = in_order[slice(*slices[index])]
             if unbounded[index]:
-                records = _within_day(clock, span) if _recurs(span) else slice(None)
-            for entry in span.entries:
-                if entry.order in column:
-                    cells = (records, column[entry.order])
-                    ohm[cells] = entry.ohm
-                    uncertainty[cells] = np.nan if entry.uncertainty_pct is None else entry.uncertainty_pct
+                records = np.flatnonzero(_within_day(clock, span)) if _recurs(span) else in_order
+            if columns := [i for i, order in enumerate(orders.tolist()) if order in span.by_order]:
+                cells = np.ix_(records, columns)
+                ohm[cells], uncertainty[cells] = zip(
+                    *map(span.by_order.get, orders[columns].tolist()), strict=True
+                )
         return ohm, uncertainty
 
     def periods(self, times: Times) -> tuple[Times, Ints]:
@@ -153,7 +152,12 @@ def _specificity(entry: Impedance) -> tuple[bool, bool]:
 
 def _spans(entries: list[Impedance]) -> list[_Span]:
     runs = groupby(entries, key=lambda entry: (entry.phase, entry.start, entry.end))
-    return [_Span(*key, list(run)) for key, run in runs]
+    return [
+        _Span(
+            *key, {e.order: (e.ohm, np.nan if e.uncertainty_pct is None else e.uncertainty_pct) for e in run}
+        )
+        for key, run in runs
+    ]
 
 
 def _recurs(span: _Span) -> bool:

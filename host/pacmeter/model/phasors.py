@@ -125,10 +125,9 @@ class Phasors:
         """One channel's mean phasors, for which circuit laws hold; failing those, the prevailing ones."""
         if self.mean is None:
             return self.prevailing(index)
-        mean = self.mean[:, index]
-        return _rectangular(
-            np.where(np.isnan(mean), self.magnitude[:, index], mean), self.angle_deg[:, index]
-        )
+        mean = self.mean[:, index].copy()
+        np.copyto(mean, self.magnitude[:, index], where=np.isnan(mean))
+        return _rectangular(mean, self.angle_deg[:, index])
 
     def steady(self, index: int) -> Bools:
         """Where one channel's angle counts, shaped (record, order). An unknown prevalence passes."""

@@ -218,9 +218,9 @@ def _stretches(
         times = held[ahead].time
         done = np.isnat(times) | (times <= ends[behind])
         done[_match(held[behind].time, times, tolerance)[1]] = True
-        pair = {behind: held[behind], ahead: held[ahead] if done.all() else held[ahead].select(done)}
+        pair = {behind: held[behind], ahead: _only(held[ahead], np.flatnonzero(done))}
         yield pair[0], pair[1]
-        held[behind], held[ahead] = following, held[ahead].select(~done)
+        held[behind], held[ahead] = following, _only(held[ahead], np.flatnonzero(~done))
     yield held[0], held[1]
 
 
@@ -244,7 +244,7 @@ def _match(one: Times, other: Times, tolerance: np.timedelta64) -> tuple[Ints, I
 
 def _only(chunk: Phasors, records: Ints) -> Phasors:
     """Without a copy where the records are consecutive, as they mostly are."""
-    consecutive = (np.diff(records) == 1).all()
+    consecutive = len(records) and (np.diff(records) == 1).all()
     return chunk.select(slice(records[0], records[-1] + 1) if consecutive else records)
 
 
@@ -291,10 +291,11 @@ def _arrange(phasors: Phasors, channels: tuple[str, ...], orders: Ints) -> Phaso
     if channels == phasors.channels and np.array_equal(orders, phasors.orders):
         return phasors
     chosen = np.array([phasors.find(name) for name in channels], dtype=int)
+    among = slice(chosen[0], chosen[-1] + 1) if len(chosen) and (np.diff(chosen) == 1).all() else chosen
     fields: dict[str, Any] = {"noise": None if phasors.noise is None else phasors.noise[chosen]}
     for name in (*PER_ORDER, *PER_CHANNEL):
         if (values := getattr(phasors, name)) is not None:
-            fields[name] = values[:, chosen]
+            fields[name] = values[:, among]
             if name in PER_ORDER and len(orders) > len(phasors.orders):
                 fields[name] = np.full((len(phasors), len(chosen), len(orders)), np.nan)
                 fields[name][:, :, np.searchsorted(orders, phasors.orders)] = values[:, chosen]

@@ -1,6 +1,7 @@
 """Run one method over a stream of buses."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from typing import Generic
 
@@ -9,9 +10,12 @@ from pacmeter.analysis.attribution.per_record import RECORDS_AT_ONCE, RecordResu
 from pacmeter.analysis.attribution.readings import Method, Readings, Result
 from pacmeter.analysis.attribution.summary import Summary, Sums
 from pacmeter.analysis.bus import Bus
+from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.notes import Note
+
+_WORKERS = 3  # one for each phase: numpy lets threads draw side by side
 
 
 class Run(Generic[Result]):
@@ -31,21 +35,23 @@ class Run(Generic[Result]):
             self._sums[bus.phase].add(bus, readings)
         return [readings for _, readings in read]
 
-    def summaries(self, stretches: Iterable[list[Bus]] = ()) -> list[Summary[Result]]:
+    def summaries(self, stretches: Stretches | None = None) -> list[Summary[Result]]:
         """By phase, of these stretches and of those that were added."""
         with closing(self):
-            for buses in stretches:
-                self.add(buses)
+            if stretches:
+                stretches.feed(self.add)
             self._exclusions.check(self.method.title)
             return [sums.summary() for sums in self._sums.values()]
 
     def records(self, stretches: Iterable[list[Bus]]) -> Iterator[list[RecordResults[Result]]]:
         """A few records at a time, by phase."""
-        for buses in stretches:
-            read = self._read(buses)
-            for first in range(0, len(buses[0].time), RECORDS_AT_ONCE):
-                part = slice(first, first + RECORDS_AT_ONCE)
-                yield [record_results(self.method, bus, readings, part) for bus, readings in read]
+        with ThreadPoolExecutor(_WORKERS) as workers:
+            for buses in stretches:
+                read = self._read(buses)
+                for first in range(0, len(buses[0].time), RECORDS_AT_ONCE):
+                    part = slice(first, first + RECORDS_AT_ONCE)
+                    phases = [workers.submit(record_results, self.method, *each, part) for each in read]
+                    yield [each.result() for each in phases]
         self._exclusions.check(self.method.title)
 
     def notes(self) -> list[Note]:

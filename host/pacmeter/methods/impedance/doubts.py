@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pacmeter.methods.impedance import steps
 from pacmeter.methods.impedance.differences import TINY, power, quantile
@@ -93,7 +93,9 @@ def _outvoted(slope: Slope, side: int, ours: Bools) -> bool:
     by_chance = along * theirs.sum() / max((~theirs).sum(), 1)
     if along <= _FEW:
         return bool(astray >= max(3, 2.5 * by_chance))
-    return side == DOWNSTREAM and bool(astray >= 3 and special.gammainc(astray, by_chance) < 10 * _UNLIKELY)
+    return side == DOWNSTREAM and bool(
+        astray >= 3 and scipy.special.gammainc(astray, by_chance) < 10 * _UNLIKELY
+    )
 
 
 def _third_bundle(slope: Slope, ours: Bools) -> bool:
@@ -110,7 +112,7 @@ def _third_bundle(slope: Slope, ours: Bools) -> bool:
     pairs = _along(tried[np.argmax(counts)], _some(scaled[0, moved[0]])[:, None], _some(scaled[1, moved[1]]))
     by_chance = (pairs.mean() + 1 / pairs.size) * moved.sum(axis=1).prod() / moved.shape[1]
     # By Poisson's law, and without the step that was tried, which lies along itself.
-    chance = special.gammainc(counts.max() - 1, by_chance) * len(tried) if counts.max() > 2 else 1
+    chance = scipy.special.gammainc(counts.max() - 1, by_chance) * len(tried) if counts.max() > 2 else 1
     return bool(chance < (_UNLIKELY if counts.max() < slope.support.sum() / 3 else 0.05))
 
 

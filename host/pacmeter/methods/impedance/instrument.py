@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pacmeter.methods.impedance.differences import TINY, power
 from pacmeter.methods.impedance.separation import Separation
@@ -40,9 +40,9 @@ def leaks_into(separation: Separation, k: int, used: Bools, marked: Bools) -> Le
     """Into source k, over the `used` differences. The instrument is the other source at the `marked` ones."""
     own, other = separation.sources[k] * used, separation.sources[1 - k] * used
     instrument = other * marked
-    count, length = int(used.sum()), fft.next_fast_len(len(used))
+    count, length = int(used.sum()), scipy.fft.next_fast_len(len(used))
     spans = np.array([span for span in SPANS if span <= count / 3])
-    spectra = fft.fft(np.vstack([own, other, instrument, separation.turn_doubts(k) * used]), length)
+    spectra = scipy.fft.fft(np.vstack([own, other, instrument, separation.turn_doubts(k) * used]), length)
     smoothed = _kernels(length)[: len(spans)] * spectra[2].conj()
     caught = smoothed @ spectra.T
     gains = np.abs(caught[:, 1]) + TINY
@@ -76,5 +76,5 @@ def _kernels(length: int) -> Floats:
     """
     lags = np.minimum(np.arange(length), length - np.arange(length))
     windows = [lags == 0, *((1 - 1 / span) ** np.maximum(lags - 1, 0) for span in SPANS[1:])]
-    spectra: Floats = fft.fft(np.array(windows)).real
+    spectra: Floats = scipy.fft.fft(np.array(windows)).real
     return spectra

@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pacmeter.methods.impedance.differences import (
     LOAD_CHANGE,
@@ -83,7 +83,7 @@ def find_rotation(
     doubts = _CAUTION * np.outer(errors, load / (1 + z1 * load)).imag
     # In some tables V1 sags and yet the harmonics do not turn: they were referred to something else.
     still = cost(np.r_[grid, z1], turning=False).min() + _SELDOM_STILL
-    turns = float(special.expit(still - cost(np.array([z1]))[0]))
+    turns = float(scipy.special.expit(still - cost(np.array([z1]))[0]))
     doubts = np.vstack([doubts * np.sqrt(turns), angle * min(1.4 * np.sqrt(min(turns, 1 - turns)), 0.55)])
     return ReferenceRotation(angle * (turns > 0.5), doubts)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from pacmeter.methods.impedance.differences import Differences, power, step_threshold
 from pacmeter.model.arrays import Bools, Complexes, Floats
@@ -58,7 +58,7 @@ class Separation:
     def shifted(self) -> Bools:
         """The steps, and the smaller ones that stand out only between the means of several records."""
         lasting = lasting_powers(self.sources * ~self.stepped)
-        peaks = lasting == ndimage.maximum_filter1d(lasting, len(_MEANS))
+        peaks = lasting == scipy.ndimage.maximum_filter1d(lasting, len(_MEANS))
         found: Bools = peaks & (lasting > _SHIFT * step_threshold(lasting, self.level / 4))
         return self.stepped | found
 
@@ -86,7 +86,7 @@ class Separation:
 
 def lasting_powers(changes: Complexes) -> Floats:
     """Those of the changes between means of several records."""
-    return power(ndimage.convolve1d(changes, _MEANS, mode="constant"))
+    return power(scipy.ndimage.convolve1d(changes, _MEANS, mode="constant"))
 
 
 def products(differences: Differences) -> Floats:

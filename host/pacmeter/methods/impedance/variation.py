@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pacmeter.methods.impedance.differences import TINY, Differences, power
 from pacmeter.methods.impedance.instrument import leaks_into
@@ -138,7 +138,7 @@ def _parts(pair: Complexes) -> Floats:
 
 def _serial_widening(one: Complexes, other: Complexes) -> float:
     """By how much the two series' own correlations in time raise the variance of their product's sum."""
-    spectra = power(fft.fft(np.stack([one, other]), fft.next_fast_len(len(one))))
+    spectra = power(scipy.fft.fft(np.stack([one, other]), scipy.fft.next_fast_len(len(one))))
     return max(float((spectra[0] * spectra[1]).mean() / spectra.mean(axis=1).prod()), 1.0)
 
 
