@@ -129,7 +129,7 @@ class Impedances:
             if unbounded[index]:
                 records = np.flatnonzero(_within_day(clock, span)) if _recurs(span) else in_order
             if columns := [i for i, order in enumerate(orders.tolist()) if order in span.by_order]:
-                cells = np.ix_(records, columns)
+                cells = records[:, None], np.array(columns)
                 ohm[cells], uncertainty[cells] = zip(
                     *map(span.by_order.get, orders[columns].tolist()), strict=True
                 )

@@ -50,7 +50,9 @@ class Run(Generic[Result]):
                 read = self._read(buses)
                 for first in range(0, len(buses[0].time), RECORDS_AT_ONCE):
                     part = slice(first, first + RECORDS_AT_ONCE)
-                    phases = [workers.submit(record_results, self.method, *each, part) for each in read]
+                    phases = [
+                        workers.submit(record_results, self.method, bus, own, part) for bus, own in read
+                    ]
                     yield [each.result() for each in phases]
         self._exclusions.check(self.method.title)
 
