@@ -73,6 +73,9 @@ class Bus:
     voltage: Signal | None
     measured: dict[str, Signal]  # currents by party, signed as their channels are
     rest: str | None  # the party that draws what is left of the supply's measured current
+    three_phases: tuple[
+        "Bus", ...
+    ] = ()  # a, b and c, if they all have the same channels, the voltage among them
 
     @cached_property
     def parties(self) -> tuple[str, ...]:
@@ -192,6 +195,10 @@ def buses(phasors: Phasors, rest: str | None = None, *, sequence: bool = False) 
     found = [bus for phase in phasors.phases if (bus := bus_of(phasors, phase, rest)).measured]
     if not found:
         raise InputError(f"a current is needed (Ia, Ib or Ic); the input has {', '.join(phasors.channels)}")
+    if len(found) == len(PHASES) and all(
+        bus.voltage and list(bus.measured) == list(found[0].measured) for bus in found
+    ):
+        found = [replace(bus, three_phases=tuple(found)) for bus in found]
     return _sequence_buses(found) if sequence else found
 
 

@@ -118,7 +118,7 @@ def superpose(bus: Bus, ohm: Complexes, quantity: Quantity, feeder: str | None =
             whole, parts = bus.current(party), -parts if party == SUPPLY else parts
     status = bus.status(whole)
     status[(status == Status.OK) & np.isnan(ohm).any(axis=0)] = Status.NO_IMPEDANCE
-    return _finish(bus, bus.parties, parts, whole, status)
+    return contributions_of(bus, bus.parties, parts, whole, status)
 
 
 def source_indices(bus: Bus) -> list[int]:
@@ -144,10 +144,10 @@ def drain(bus: Bus) -> Contributions:
     size = np.where(np.isnan(total), np.sum([each.magnitude for each in currents], axis=0), np.abs(total))
     whole = Signal(total, size, np.ones(total.shape, dtype=bool), np.max([c.noise for c in currents], axis=0))
     status = bus.status(whole, signals=currents)
-    return _finish(bus, tuple(bus.parties[i] for i in sources), parts, whole, status)
+    return contributions_of(bus, tuple(bus.parties[i] for i in sources), parts, whole, status)
 
 
-def _finish(
+def contributions_of(
     bus: Bus, parties: tuple[str, ...], parts: Complexes, whole: Signal, status: Ints
 ) -> Contributions:
     size, spread = np.abs(whole.phasor), np.abs(parts).sum(axis=0)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Times
+from pacmeter.model.channels import PHASES
 from pacmeter.model.local_time import DAY, to_utc, wall_clock
 
 Bound = datetime | time | None  # an aware instant, a time of day that recurs, or no bound
@@ -96,6 +97,10 @@ class Impedances:
         by_party: dict[str, list[Impedance]] = defaultdict(list)
         for entry in sorted(self.entries, key=_specificity):
             by_party[entry.party.casefold()].append(entry)
+        self.by_sequence: dict[str, set[int]] = {}  # each party's orders that have a row for a sequence
+        for entry in self.entries:
+            if entry.phase not in (None, *PHASES):
+                self.by_sequence.setdefault(entry.party.casefold(), set()).add(entry.order)
         self._spans = {party: _spans(own) for party, own in by_party.items()}
         self._reach = {party: np.array(list(map(_reach, own))) for party, own in self._spans.items()}
         self._edges = np.unique([_EARLIEST, *(edge for each in self._reach.values() for edge in each.flat)])

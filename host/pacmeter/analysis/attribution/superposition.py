@@ -5,8 +5,15 @@ from hashlib import blake2b
 
 import numpy as np
 
+from pacmeter.analysis.attribution.coupling import (
+    admittance_matrices,
+    coupled_draws,
+    is_coupled,
+    measured_phasors,
+    superpose_coupled,
+)
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
-from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
+from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, shares_of
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import (
     imbalance,
@@ -38,18 +45,26 @@ class Superposition:
     caution = Note("caution.superposition")
 
     def read(self, bus: Bus) -> Readings:
-        ohm, uncertainty = source_impedances(bus, self.impedances, self.quantity)
-        split = superpose(bus, ohm, self.quantity, self.feeder)
-        voltage = bus.required_voltage(self.title)
-        whole = voltage if self.quantity == "voltage" else bus.current(watched_party(bus, self.feeder))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            admittance = 1 / ohm
+        bus.required_voltage(self.title)
+        if is_coupled(bus, self.impedances):
+            admittance, uncertainty = admittance_matrices(bus, self.impedances)
+            phasors = measured_phasors(bus)
+            split = superpose_coupled(bus, phasors, admittance, self.quantity, self.feeder)
+            ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known
+        else:
+            ohm, uncertainty = source_impedances(bus, self.impedances, self.quantity)
+            phasors = np.stack([signal.phasor for signal in bus.signals])
+            split = superpose(bus, ohm, self.quantity, self.feeder)
+            with np.errstate(invalid="ignore", divide="ignore"):
+                admittance = 1 / ohm
+        whole = split.whole
+        phasors *= (
+            split.rotation
+        )  # a projection is linear in phasors turned to the total, so their means serve
         values: Values = {
             "projection": split.projections,
             "total": whole.magnitude,
-            # A projection is linear in phasors that are turned to the total, so their means serve.
-            "phasors": np.stack([signal.phasor * split.rotation for signal in bus.signals]),
-            "leakage": leakages(bus),
+            "phasors": phasors,
             "admittance": admittance,
             "radius": np.nan_to_num(uncertainty, nan=self.tolerances.impedance_pct) / 100,
         }
@@ -63,7 +78,7 @@ class Superposition:
             values,
             clear=whole.clear_of_noise,
             ranked=("projection",),
-            periods=self._periods(bus, ohm, uncertainty),
+            periods=self._periods(bus, admittance, uncertainty),
             lacking=missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE),
             remarks={("current source", party): opened[i] for i, party in enumerate(bus.parties)},
             contributions=split,
@@ -81,13 +96,16 @@ class Superposition:
         shares = shares_of(bus.parties, means, draws[:-1], draws[-1], unbalanced)
         if self.quantity == "current":
             shares = replace(shares, current_of=watched_party(bus, self.feeder))
-        return _qualified(bus, means, shares) if self.impedances.estimated else shares
+        qualified = self.impedances.estimated and not _is_coupled(means.periods[0][1])
+        return _qualified(bus, means, shares) if qualified else shares
 
-    def _periods(self, bus: Bus, ohm: Complexes, uncertainty: Floats) -> dict[bytes, Ints | slice]:
+    def _periods(self, bus: Bus, admittance: Complexes, uncertainty: Floats) -> dict[bytes, Ints | slice]:
         def key(record: int) -> bytes:
-            return blake2b(ohm[:, record].tobytes() + uncertainty[:, record].tobytes()).digest()
+            return blake2b(
+                admittance[..., record, :].tobytes() + uncertainty[..., record, :].tobytes()
+            ).digest()
 
-        if ohm.shape[1] == 1:
+        if admittance.shape[-2] == 1:
             return {key(0): slice(None)}
         period = self.impedances.periods(bus.time)[1]
         grouped: dict[bytes, list[Ints]] = {}
@@ -97,15 +115,18 @@ class Superposition:
 
     def _draws(self, bus: Bus, means: Values, count: int) -> Floats:
         """Each party's projection, and then the total, shaped (party + 1, cell, draw)."""
+        if _is_coupled(means):
+            party = watched_party(bus, self.feeder) if self.quantity == "current" else None
+            return coupled_draws(bus, means, party, self.tolerances, count)
         gains, points = error_draws(self.tolerances, len(bus.signals), len(bus.parties), count)
         admittance = means["admittance"][..., None]
         unknown = UNKNOWN_ADMITTANCE * admittance[0] * (points / np.abs(points))
         with np.errstate(invalid="ignore", divide="ignore"):
             spread = (1 + means["radius"][..., None] * points) * (1 / admittance)
             ohm = np.where(admittance == 0, 1 / unknown, spread)
-            if self.quantity == "voltage" and ohm.shape[1] == 1 and (means["leakage"] == 1).all():
+            if self.quantity == "voltage" and ohm.shape[1] == 1:
                 return _voltage_draws(bus, means["phasors"], np.exp(gains), ohm)
-            phasors = means["phasors"][..., None] * (1 + means["leakage"][..., None] * np.expm1(gains))
+            phasors = means["phasors"][..., None] * np.exp(gains)
             voltage, currents = phasors[0], _outflows(bus, phasors[1:])
             if self.quantity == "voltage":
                 parts, total = voltage_parts(voltage, currents, ohm), voltage
@@ -115,6 +136,10 @@ class Superposition:
         # A period with no usable record at an order has no weight there, and no values.
         draws: Floats = np.concatenate([projection(parts, total), np.abs(total)[None]])
         return np.nan_to_num(draws, copy=False)
+
+
+def _is_coupled(values: Values) -> bool:
+    return values["admittance"].ndim > 2  # a matrix for each party and cell
 
 
 def _voltage_draws(bus: Bus, phasors: Complexes, gains: Complexes, ohm: Complexes) -> Floats:

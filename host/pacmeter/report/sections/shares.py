@@ -6,6 +6,7 @@ import numpy as np
 
 from pacmeter.analysis.attribution.shares import Share
 from pacmeter.analysis.compliance.assessment import exceeds
+from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import UNDETERMINED
 from pacmeter.model.intervals import SECONDS
@@ -197,6 +198,17 @@ def _impedance_grid(data: ReportData, say: Language) -> Grid:
 
 
 def _impedance(data: ReportData, party: str, focus: Focus, say: Language) -> Cell:
+    impedances = data.split.impedances
+    if data.bus(focus.phase).three_phases and focus.order in impedances.by_sequence.get(party.casefold(), ()):
+        cells = [_impedance_of(data, party, focus._replace(phase=name), say) for name in SEQUENCES]
+        if all(cell.style != "muted" for cell in cells):
+            return Cell(
+                "; ".join(f"Z{mark} {c.text} {c.aside}" for mark, c in zip("₁₂₀", cells, strict=True))
+            )
+    return _impedance_of(data, party, focus, say)
+
+
+def _impedance_of(data: ReportData, party: str, focus: Focus, say: Language) -> Cell:
     ohm, uncertainty = data.impedance(party, focus)
     known = np.unique(ohm[~np.isnan(ohm)])
     if not len(known):
