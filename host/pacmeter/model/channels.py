@@ -13,6 +13,11 @@ UNDETERMINED = "undetermined"  # in place of a party that cannot be named
 PHASES = ("a", "b", "c")
 
 _NAME = re.compile(r"(?P<kind>[vi])(?P<phase>[abcn])\s*(?::\s*(?P<party>\S.*))?", re.IGNORECASE)
+_LINE_VOLTAGE = re.compile(r"[vu](ab|bc|ca|ba|cb|ac)", re.IGNORECASE)
+NO_LINE_VOLTAGES = (
+    "A voltage between lines is not supported, and must not be renamed Va: with a phase's current it would "
+    "give wrong shares"
+)
 
 
 def party_name(text: str) -> str:
@@ -39,6 +44,8 @@ class Channel(NamedTuple):
         raise InputError(
             f"{name!r} is not a channel: use Va, Vb, Vc, Ia, Ib, Ic or In; "
             "a current may name its party, as in Ia:plant"
+            + f". {NO_LINE_VOLTAGES}"
+            * bool(_LINE_VOLTAGE.fullmatch(name.strip()))
         )
 
     def __str__(self) -> str:

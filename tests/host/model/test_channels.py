@@ -24,3 +24,8 @@ def test_names(name, channel, written):
 def test_what_is_no_channel(name):
     with pytest.raises(InputError, match="is not a channel"):
         Channel.parse(name)
+
+
+def test_a_line_voltage_is_not_to_be_renamed():
+    with pytest.raises(InputError, match="must not be renamed Va"):
+        Channel.parse("Vab")
