@@ -79,6 +79,7 @@ def compliance(
     >>> for row in pacmeter.compliance("furnace.csv", "prodist", 13.8):
     ...     if row["verdict"] == "fail":
     ...         print(row["index"], round(row["value_pct"], 1), ">", row["limit_pct"])
+    DTT95 9.4 > 8.0
     DTTi95 9.4 > 6.0
     """
     study = as_study(study)

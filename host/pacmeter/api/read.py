@@ -40,6 +40,6 @@ def read_phasors(
     --------
     >>> week = pacmeter.read_phasors("furnace.csv", interval="2h")
     >>> len(week), week.channels
-    (84, ('Va', 'Ia:furnace'))
+    (84, ('Ia:furnace', 'Va'))
     """
     return collect(iter_phasors(source, read, interval, progress), input_name(source))

@@ -47,7 +47,7 @@ class Output:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder")
         if not path.parent.is_dir():
-            raise InputError(f"{path}: there is no such folder")
+            raise InputError(f"{path}: there is no folder {path.parent}")
         if any(_is_part_of(path, Path(source)) for source in inputs):
             raise InputError(f"{path}: the output would replace the input")
         if (path.is_file() or not path.exists()) and not os.access(
