@@ -68,7 +68,7 @@ def _on_the_table(impedances: Impedances, found: list[Bus]) -> Iterator[Note]:
         yield Note("phases have other parties")
     if np.isnat(bus.time).any() and any(each.start or each.end for each in impedances.entries):
         yield Note("dated impedances")
-    if impedances.by_sequence and not bus.three_phases and bus.phase in PHASES:
+    if impedances.has_sequences and not bus.three_phases and bus.phase in PHASES:
         yield Note("coupling ignored")
     if len(found) == 3 and bus.phase == "positive" and not any(e.phase == "zero" for e in impedances.entries):
         yield Note("no zero sequence")

@@ -97,10 +97,9 @@ class Impedances:
         by_party: dict[str, list[Impedance]] = defaultdict(list)
         for entry in sorted(self.entries, key=_specificity):
             by_party[entry.party.casefold()].append(entry)
-        self.by_sequence: dict[str, set[int]] = {}  # each party's orders that have a row for a sequence
-        for entry in self.entries:
-            if entry.phase not in (None, *PHASES):
-                self.by_sequence.setdefault(entry.party.casefold(), set()).add(entry.order)
+        self._sequence_rows = {
+            (e.party.casefold(), e.phase, e.order) for e in self.entries if e.phase not in (None, *PHASES)
+        }
         self._spans = {party: _spans(own) for party, own in by_party.items()}
         self._reach = {party: np.array(list(map(_reach, own))) for party, own in self._spans.items()}
         self._edges = np.unique([_EARLIEST, *(edge for each in self._reach.values() for edge in each.flat)])
@@ -110,6 +109,16 @@ class Impedances:
     @property
     def parties(self) -> tuple[str, ...]:
         return self._parties
+
+    @property
+    def has_sequences(self) -> bool:
+        return bool(self._sequence_rows)
+
+    def has_own_row(self, party: str, sequence: str, orders: Ints) -> Bools:
+        """At each order, whether a row names that sequence. `lookup` would also take a general row."""
+        return np.array(
+            [(party.casefold(), sequence, order) in self._sequence_rows for order in orders.tolist()]
+        )
 
     def lookup(self, party: str, phase: str, orders: Ints, times: Times) -> tuple[Complexes, Floats]:
         """Ohms and uncertainty in %, each shaped (record, order), NaN where the table has none.

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pacmeter.analysis.attribution.coupling import is_coupled
 from pacmeter.analysis.attribution.dominant_impedance import NOT_CHECKED
 from pacmeter.analysis.attribution.shares import Share
 from pacmeter.analysis.compliance.assessment import Finding
@@ -201,6 +202,6 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
 def _is_unknown(data: ReportData, focus: Focus, party: str) -> bool:
     """Whether records were attributed without this party's impedance."""
     each = data.contributions(focus)
-    if each is None or party not in each.parties:
+    if each is None or party not in each.parties or is_coupled(each.bus, data.split.impedances):
         return False
     return bool(np.isnan(data.impedance(party, focus)[0][each.usable[:, focus.column]]).any())

@@ -6,7 +6,7 @@ from datetime import time
 import numpy as np
 import pytest
 
-from pacmeter import Impedance, Impedances, attribute, compliance
+from pacmeter import Impedance, Impedances, InputError, attribute, compliance
 from tests.host.report.pages import page_of
 from tests.networks import column, phasors_of, polar
 
@@ -146,3 +146,49 @@ def test_the_report_and_the_limits_use_the_matrices(tmp_path):
     on_b, own = bus.solve()[0][:, 1], bus.solve(only=1)[0][:, 1]
     largest = 100 * (own * on_b.conj() / abs(on_b)).real.max() / 7967
     assert column(rows, "value_pct", phase="b", index="V5:mill") == pytest.approx([largest])
+
+
+def test_a_ct_s_mismatch_does_not_spoil_an_unearthed_bus():
+    ohms = OHMS.copy()
+    ohms[:, 2] = 1e9
+    bus = ThreePhaseBus(ohms=ohms)
+    bus.sources -= bus.sources.mean(axis=2, keepdims=True)
+    phasors = bus.phasors()
+    phasors.magnitude[:, phasors.find("Ib:mill")] *= 1.002
+    table = attribute(phasors, Impedances(rows_of(ohms)))
+    assert column(table, "signed_pct") == pytest.approx(bus.signed_pct(), abs=0.5)
+    assert "no path to earth" in " ".join(table.notes)
+    table = attribute(phasors, Impedances(rows_of(ohms)), sequence=True)
+    assert (
+        column(table, "signed_high", phase="negative")[0]
+        < column(table, "signed_low", phase="negative")[0] + 60
+    )
+
+
+def test_only_a_zero_row_couples_a_party_and_a_general_row_never_beats_the_phases():
+    ohms = OHMS[:, [1, 1, 2]]
+    bus, zeros = ThreePhaseBus(ohms=ohms), rows_of(ohms)[2::3]
+    general = [Impedance(party, 5, 1 + 1j) for party in PARTIES]
+    for rows in (general + BY_PHASE + zeros, rows_of(ohms)[::3] + zeros):
+        assert column(attribute(bus.phasors(), Impedances(rows)), "signed_pct") == pytest.approx(
+            bus.signed_pct(), abs=1e-4
+        )
+    table = attribute(bus.phasors(), Impedances(general + BY_PHASE + rows_of(ohms)[:1]))
+    alone = attribute(bus.phasors(), Impedances(BY_PHASE))
+    assert column(table, "signed_pct") == pytest.approx(column(alone, "signed_pct"))
+    assert "The phases of supply are taken as not coupled at order 5" in " ".join(table.notes)
+
+
+def test_another_phase_matters_only_at_a_coupled_order():
+    phasors = ThreePhaseBus().phasors()
+    phasors = replace(phasors, prevalence=np.ones(phasors.magnitude.shape))
+    phasors.prevalence[0, phasors.find("Ib:mill")] = 0.2
+    phasors.angle_deg[1, phasors.find("Ib:mill")] = np.nan
+    assert set(column(attribute(phasors, Impedances(rows_of())), "used")) == {RECORDS - 2}
+    elsewhere = Impedances([*BY_PHASE, Impedance("supply", 3, 9j, "zero")])
+    assert set(column(attribute(phasors, elsewhere), "used", phase="a")) == {RECORDS}
+
+
+def test_sequence_rows_on_one_phase_are_refused_for_what_they_need():
+    with pytest.raises(InputError, match="all three phases"):
+        attribute(ThreePhaseBus().phasors("a"), Impedances(rows_of()))

@@ -11,7 +11,7 @@ from pacmeter.methods.sequences import FORTESCUE, SEQUENCES
 from pacmeter.methods.superposition import projection
 from pacmeter.methods.three_phase import diagonal, in_phases, in_sequences, part_weights
 from pacmeter.methods.uncertainty import error_draws
-from pacmeter.model.arrays import Complexes, Floats
+from pacmeter.model.arrays import Bools, Complexes, Floats
 from pacmeter.model.channels import PHASES, SUPPLY
 from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
@@ -21,6 +21,10 @@ from pacmeter.model.impedances import Impedances
 # A customer has more, since its single-phase loads need not be spread evenly.
 _SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
 
+# With less zero-sequence admittance than this part of the positive, a bus has no path to earth: the CTs'
+# mismatch would outweigh its true zero-sequence current.
+_UNEARTHED = 0.01
+
 _COMPONENTS = dict(zip((*PHASES, *SEQUENCES), np.concatenate([np.eye(3), FORTESCUE]), strict=True))
 
 
@@ -29,14 +33,16 @@ class Matrices(NamedTuple):
 
     siemens: Complexes  # (party, 3, 3, record, order), between the phases; NaN if not known
     uncertainty: Floats  # (party, 3, record, order), in % of each sequence's impedance
+    coupled: Bools  # (order,), where the other phases have a part in this one's result
+    remarks: dict[tuple[str, str], Bools]
 
 
 def is_coupled(bus: Bus, impedances: Impedances) -> bool:
-    return bool(bus.three_phases) and (bus.phase in SEQUENCES or bool(impedances.by_sequence))
+    return bool(bus.three_phases) and (bus.phase in SEQUENCES or impedances.has_sequences)
 
 
 def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
-    """From a party's sequence rows where it has all three, and else from those for its phases."""
+    """From a party's sequence rows where it has one for `zero`, and else from those for its phases."""
     times, period = impedances.periods(bus.time)
 
     def rows(names: tuple[str, ...]) -> tuple[Complexes, Floats]:
@@ -49,40 +55,52 @@ def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
 
     siemens, uncertainty = rows(SEQUENCES)
     if bus.phase in SEQUENCES:  # another sequence's impedance then only scales the doubt about this one
-        matrices = in_phases(
-            diagonal(np.where(np.isnan(siemens), siemens[:, [SEQUENCES.index(bus.phase)]], siemens))
-        )
+        siemens = np.where(np.isnan(siemens), siemens[:, [SEQUENCES.index(bus.phase)]], siemens)
+        matrices = in_phases(diagonal(siemens if bus.phase == "zero" else _earthed(siemens)[0]))
+        coupled, remarks = np.ones(len(bus.orders), dtype=bool), {}
     else:
-        own_rows = [
-            np.isin(bus.orders, list(impedances.by_sequence.get(p.casefold(), ()))) for p in bus.parties
-        ]
-        used = np.array(own_rows)[:, None, None] & ~np.isnan(siemens).any(axis=1, keepdims=True)
+        named = np.array(
+            [[impedances.has_own_row(p, name, bus.orders) for name in SEQUENCES] for p in bus.parties]
+        )
         of_phases, their_uncertainty = rows(PHASES)
+        # Positive and negative stand for each other, and failing both the phases' value does.
+        other = np.where(named[:, [1, 0], None], siemens[:, [1, 0]], of_phases.mean(axis=1, keepdims=True))
+        siemens[:, :2] = np.where(named[:, :2, None], siemens[:, :2], other)
+        used = named[:, 2:, None] & ~np.isnan(siemens).any(axis=1, keepdims=True)
+        coupled = np.logical_or.reduce(used, axis=(0, 1, 2))
+        own = of_phases[:, [PHASES.index(bus.phase)]]
+        of_phases = np.where(np.isnan(of_phases) & ~coupled, own, of_phases)
+        siemens, unearthed = _earthed(np.where(used, siemens, of_phases.mean(axis=1, keepdims=True)))
         matrices = np.where(used[:, None], in_phases(diagonal(siemens)), diagonal(of_phases))
         uncertainty = np.where(used, uncertainty, np.fmax.reduce(their_uncertainty, axis=1, keepdims=True))
+        alone = (coupled | named.any(axis=1)) & (~used & ~np.isnan(own)).any(axis=(1, 2))
+        remarks = {("not coupled", party): alone[i] for i, party in enumerate(bus.parties)}
+        remarks["unearthed", SUPPLY] = unearthed
     if len(times) > 1:
-        return Matrices(matrices[..., period, :], uncertainty[..., period, :])
-    return Matrices(matrices, uncertainty)
+        matrices, uncertainty = matrices[..., period, :], uncertainty[..., period, :]
+    return Matrices(matrices, uncertainty, coupled, remarks)
 
 
-def measured_phasors(bus: Bus) -> Complexes:
-    """Shaped (channel, phase, record, order), with the voltage first."""
-    return np.array([[signal.phasor for signal in each.signals] for each in bus.three_phases]).swapaxes(0, 1)
+def _earthed(siemens: Complexes) -> tuple[Complexes, Bools]:
+    """On an unearthed bus Y1 stands for Y0, which keeps it out of the shares. Also gives those orders."""
+    positive, _, zero = np.abs(siemens.sum(axis=0))
+    unearthed = zero < _UNEARTHED * positive
+    return np.where(unearthed, siemens[:, [0, 1, 0]], siemens), np.logical_or.reduce(unearthed)
 
 
 def superpose_coupled(
-    bus: Bus, measured: Complexes, siemens: Complexes, quantity: Quantity, feeder: str | None
-) -> Contributions:
+    bus: Bus, matrices: Matrices, quantity: Quantity, feeder: str | None
+) -> tuple[Contributions, Complexes]:
+    """Also gives the phasors that it read, shaped (channel, phase, record, order), with the voltage first."""
     party = watched_party(bus, feeder) if quantity == "current" else None
     whole = bus.required_voltage("superposition") if party is None else bus.current(party)
-    weights = _weights(bus, siemens, party)[:-1]
-    parts = np.einsum("kcp...,cp...->k...", weights, measured) * (-1 if party == SUPPLY else 1)
+    measured = np.nan_to_num([[s.phasor for s in each.signals] for each in bus.three_phases]).swapaxes(0, 1)
+    parts = np.einsum("kcp...,cp...->k...", _weights(bus, matrices.siemens, party)[:-1], measured)
     status = bus.status(whole)
-    lacking = np.isnan(measured).any(axis=(0, 1)) & (status == Status.OK)
-    unmeasured = np.any([np.isnan(s.magnitude) for each in bus.three_phases for s in each.signals], axis=0)
-    status[lacking] = np.where(unmeasured, Status.NO_VALUE, Status.NO_ANGLE)[lacking]
-    status[(status == Status.OK) & np.isnan(siemens).any(axis=(0, 1, 2))] = Status.NO_IMPEDANCE
-    return contributions_of(bus, bus.parties, parts, whole, status)
+    of_all = bus.status(whole, signals=[signal for each in bus.three_phases for signal in each.signals])
+    status = np.where((status == Status.OK) & matrices.coupled, of_all, status)
+    status[(status == Status.OK) & np.isnan(matrices.siemens).any(axis=(0, 1, 2))] = Status.NO_IMPEDANCE
+    return contributions_of(bus, bus.parties, -parts if party == SUPPLY else parts, whole, status), measured
 
 
 def coupled_draws(bus: Bus, means: Values, party: str | None, tolerances: Tolerances, count: int) -> Floats:

@@ -9,7 +9,6 @@ from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
     coupled_draws,
     is_coupled,
-    measured_phasors,
     superpose_coupled,
 )
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
@@ -47,9 +46,8 @@ class Superposition:
     def read(self, bus: Bus) -> Readings:
         bus.required_voltage(self.title)
         if is_coupled(bus, self.impedances):
-            admittance, uncertainty = admittance_matrices(bus, self.impedances)
-            phasors = measured_phasors(bus)
-            split = superpose_coupled(bus, phasors, admittance, self.quantity, self.feeder)
+            admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self.impedances)
+            split, phasors = superpose_coupled(bus, matrices, self.quantity, self.feeder)
             ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known
         else:
             ohm, uncertainty = source_impedances(bus, self.impedances, self.quantity)
@@ -57,6 +55,8 @@ class Superposition:
             split = superpose(bus, ohm, self.quantity, self.feeder)
             with np.errstate(invalid="ignore", divide="ignore"):
                 admittance = 1 / ohm
+            opened = np.logical_or.reduce(np.isinf(ohm) & split.usable, axis=1)
+            remarks = {("current source", party): opened[i] for i, party in enumerate(bus.parties)}
         whole = split.whole
         phasors *= (
             split.rotation
@@ -72,15 +72,17 @@ class Superposition:
             remainder = whole.magnitude - split.projections.sum(axis=0)
             values["projection"] = np.concatenate([split.projections, remainder[None]])
             values["excess"] = np.subtract(*imbalance(bus, self.tolerances))
-        opened = np.logical_or.reduce(np.isinf(ohm) & split.usable, axis=1)
+        lacking = missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE)
+        if self.impedances.has_sequences and not bus.three_phases:
+            lacking[Note("input.three phases")] = np.any(list(lacking.values()), axis=0)
         return Readings(
             split.status,
             values,
             clear=whole.clear_of_noise,
             ranked=("projection",),
             periods=self._periods(bus, admittance, uncertainty),
-            lacking=missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE),
-            remarks={("current source", party): opened[i] for i, party in enumerate(bus.parties)},
+            lacking=lacking,
+            remarks=remarks,
             contributions=split,
         )
 

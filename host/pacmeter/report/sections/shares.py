@@ -199,12 +199,15 @@ def _impedance_grid(data: ReportData, say: Language) -> Grid:
 
 def _impedance(data: ReportData, party: str, focus: Focus, say: Language) -> Cell:
     impedances = data.split.impedances
-    if data.bus(focus.phase).three_phases and focus.order in impedances.by_sequence.get(party.casefold(), ()):
+    if (
+        data.bus(focus.phase).three_phases
+        and impedances.has_own_row(party, "zero", np.array([focus.order]))[0]
+    ):
         cells = [_impedance_of(data, party, focus._replace(phase=name), say) for name in SEQUENCES]
-        if all(cell.style != "muted" for cell in cells):
-            return Cell(
-                "; ".join(f"Z{mark} {c.text} {c.aside}" for mark, c in zip("₁₂₀", cells, strict=True))
-            )
+        marked = zip("₁₂₀", cells, strict=True)
+        return Cell(
+            "; ".join(f"Z{mark} {cell.text} {cell.aside}" for mark, cell in marked if cell.style != "muted")
+        )
     return _impedance_of(data, party, focus, say)
 
 
