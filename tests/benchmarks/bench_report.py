@@ -19,7 +19,7 @@ def measure():
     with tempfile.TemporaryDirectory() as folder:
         table, page = Path(folder, "week.csv"), Path(folder, "report.html")
         with table.open("w", encoding="utf-8") as out:
-            write_rows(phasor_rows(wind_week().phasors), out, "csv")
+            write_rows(phasor_rows([wind_week().phasors]), out, "csv")
         site = ["--standard", "ons", "--nominal-kv", str(NOMINAL_KV), "--timezone", TIMEZONE]
         start, cpu = time.perf_counter(), os.times()
         command = [sys.executable, "-m", "pacmeter", "report", table, "--out", page, *site]

@@ -2,8 +2,7 @@
 
 import functools
 import inspect
-import sys
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from pacmeter.cli.options import by_party
-from pacmeter.cli.output import progress_bars, show_notes, show_rows
+from pacmeter.cli.output import show_notes
 from pacmeter.cli.study_options import OF_EVERY_ANALYSIS, OF_SOME
-from pacmeter.cli.table_output import Out, OutFormat
+from pacmeter.cli.table_output import Out, OutFormat, show_table
 from pacmeter.model.notes import Note
 from pacmeter.model.study import Study, files_of
 from pacmeter.model.table import Row, Table
-from pacmeter.progress import Progress, silent
+from pacmeter.progress import Progress
 
 if TYPE_CHECKING:
     from pacmeter.api.studies import Listing
@@ -45,25 +44,10 @@ class Request:
         make: Callable[[Study, Progress], "Table | Listing"],
         readable: Callable[[list[Row]], list[Row]] = list,
     ) -> None:
-        """`readable` trims a summary for a person. Each record's rows go out as they are made."""
-        from pacmeter.files.output import Output
-        from pacmeter.files.table_writer import table_format, write_table
-
-        output = None if self.out is None else Output(self.out, self.protected)
-        format = table_format(self.out, self.format)
-
-        def write(rows: Iterable[Row]) -> None:
-            write_table(rows, output, format) if output else show_rows(rows, format)
-
-        with progress_bars() as progress:
-            over_the_rows = self.study.per_record and output is None and sys.stdout.isatty()
-            result = make(self.study, silent if over_the_rows else progress)
-            summary = None if self.study.per_record else list(result.rows)
-            if summary is None:
-                write(result.rows)
-        if summary is not None:
-            write(readable(summary) if format == "table" else summary)
-        show_notes([*result.notes, *(output.notes if output else ())])
+        study = self.study
+        show_table(
+            functools.partial(make, study), self.protected, self.out, self.format, readable, study.per_record
+        )
 
 
 def analysis(

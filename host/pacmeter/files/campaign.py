@@ -71,8 +71,9 @@ class CampaignReader:
         """Those that are stored, shortest first."""
         return [stored.interval for stored in _main_settings(self._everything)]
 
-    def times(self, interval: str | None) -> Times:
-        return self._index(interval)[0].times
+    def times(self) -> Times:
+        """Of the records that `chunks` gives by default."""
+        return self._index(None)[0].times
 
     def chunks(
         self, interval: str | None = None, progress: Progress = silent, lean: bool = False

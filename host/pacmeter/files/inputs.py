@@ -32,7 +32,7 @@ class InMemory:
     phasors: Phasors
     nominal_v: float | None = None  # a table does not say what its meter was set to
 
-    def times(self, interval: str | None) -> Times:
+    def times(self) -> Times:
         return self.phasors.time
 
     def chunks(self, interval: str | None, progress: Progress, lean: bool = False) -> Iterator[Phasors]:

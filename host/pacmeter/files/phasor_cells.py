@@ -12,6 +12,7 @@ from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.times import TimeColumn
 from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.arrays import Bools, Floats
+from pacmeter.model.local_time import unix_seconds
 from pacmeter.model.notes import Note
 
 _LEVELS = ("magnitude", "mean", "subgroup", "group", "interharmonic", "rms", "noise")
@@ -26,10 +27,7 @@ def column_values(
         labels, which = sheet.labels(block, column, parse_flag if name == "flagged" else _flag_bits)
         return np.array(labels, dtype=float)[which]
     if name == "utc_second":
-        seconds: Floats = (
-            TimeColumn(sheet, [column]).read(block)[0] - np.datetime64(0, "us")
-        ) / np.timedelta64(1, "s")
-        return seconds
+        return unix_seconds(TimeColumn(sheet, [column]).read(block)[0])
     values = sheet.numbers(block, column, percent=name == "thd_pct")
     if name.endswith("_deg"):
         return values * sheet.scale(column, "deg")

@@ -1,33 +1,20 @@
 """Write phasors as the phasor table: a row per time, channel and order."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
-from typing import TextIO
 
 import numpy as np
 
 from pacfw.record import flag_names
-from pacmeter.files.rows import csv_text
+from pacmeter.files.rows import ColumnBlocks
 from pacmeter.model.arrays import Times
 from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors
-from pacmeter.model.table import Row
 
 _ROWS_AT_ONCE = 20_000
 
 
-def phasor_rows(phasors: Phasors) -> Iterator[Row]:
+def phasor_rows(chunks: Iterable[Phasors]) -> ColumnBlocks:
     """The table's rows. An order that was not measured has a row, with no values."""
-    for columns in phasor_columns(phasors, _cells):
-        for row in zip(*(values.tolist() for values in columns.values()), strict=True):
-            yield dict(zip(columns, row, strict=True))
-
-
-def write_phasor_csv(chunks: Iterable[Phasors], out: TextIO) -> None:
-    """What `write_rows` makes of `phasor_rows`, several times as fast."""
-    pieces = (columns for chunk in chunks for columns in phasor_columns(chunk, _csv_texts))
-    for index, columns in enumerate(pieces):
-        lines = map(",".join, zip(*(values.tolist() for values in columns.values()), strict=True))
-        out.write("\n".join(chain([",".join(columns)] if index == 0 else [], lines, [""])))
+    return ColumnBlocks(columns for chunk in chunks for columns in phasor_columns(chunk, _with_iso_times))
 
 
 def phasor_columns(
@@ -65,14 +52,7 @@ def _named(phasors: Phasors) -> Iterator[tuple[str, np.ndarray]]:
         yield "interval_s", np.array([phasors.seconds], dtype=float)
 
 
-def _cells(values: np.ndarray) -> np.ndarray:
-    if values.dtype.kind == "M":
-        return np.array(iso_times(values.ravel()), dtype=object).reshape(values.shape)
-    return np.where(np.isfinite(values), values, np.array(None)) if values.dtype.kind == "f" else values
-
-
-def _csv_texts(values: np.ndarray) -> np.ndarray:
-    if values.dtype.kind == "f":
-        texts = np.array(list(map(repr, values.ravel().tolist())), dtype=object).reshape(values.shape)
-        return np.where(np.isfinite(values), texts, "")
-    return np.array(list(map(csv_text, _cells(values).ravel().tolist())), dtype=object).reshape(values.shape)
+def _with_iso_times(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind != "M":
+        return values
+    return np.array(iso_times(values.ravel()), dtype=object).reshape(values.shape)

@@ -3,13 +3,12 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from pacmeter.files.output import Output
-from pacmeter.files.phasor_table import phasor_columns, phasor_rows, write_phasor_csv
+from pacmeter.files.phasor_table import phasor_columns, phasor_rows
 from pacmeter.files.rows import write_rows
 from pacmeter.files.table_writer import table_format, text_file, write_parquet
 from pacmeter.model.phasors import Phasors
@@ -30,10 +29,7 @@ def write_phasors(chunks: Iterable[Phasors], output: Output | None, format: str 
             write_parquet(_arrow_tables(noted()), draft)
     else:
         with text_file(output) if output else nullcontext(sys.stdout) as file:
-            if format == "csv":
-                write_phasor_csv(noted(), file)
-            else:
-                write_rows(chain.from_iterable(map(phasor_rows, noted())), file, format)
+            write_rows(phasor_rows(noted()), file, format)
     return [*notes, *(output.notes if output else ())]
 
 

@@ -11,6 +11,7 @@ from pacmeter.errors import InputError
 from pacmeter.methods.distortion import thd_pct
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
 from pacmeter.model.intervals import SECONDS
+from pacmeter.model.local_time import unix_seconds
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 
@@ -112,7 +113,7 @@ def _middles(phasors: Phasors, step: float | None) -> Floats:
     length = step or 1e-3
     if phasors.windows is not None:
         length = np.minimum(phasors.windows * SECONDS["window"], step or np.inf)
-    middles: Floats = (phasors.time - _EPOCH) / np.timedelta64(1, "s") - length / 2
+    middles: Floats = unix_seconds(phasors.time) - length / 2
     return middles
 
 

@@ -36,8 +36,8 @@ _SHORT_RECORDS = 3000  # as many as a report can draw
 class _Evidence:
     """What one reading of the records showed."""
 
-    meters: dict[str, Sample] = field(default_factory=dict)  # before downsampling spreads their flags
-    nominals: dict[str, float | None] = field(default_factory=dict)  # the voltages that they were set to
+    # Each meter's records before downsampling spreads their flags, and the voltage that it was set to.
+    meters: dict[str, tuple[Sample, float | None]] = field(default_factory=dict)
     joined: Sample = field(default_factory=Sample)
     notes: dict[str, None] = field(default_factory=dict)
     settled: bool = False  # read to the end, with a record that counts
@@ -119,15 +119,11 @@ class Series:
 
     def flag_suspicions(self) -> list[Note]:
         """Why most of the records that have been read are flagged, if they are."""
-        samples = {name: sample.phasors() for name, sample in self._evidence.meters.items()}
-        return [
-            note
-            for name, each in samples.items()
-            if each is not None
-            for note in flag_suspicions(
-                each, name, self._evidence.nominals[name], self._study.nominal_v is not None
-            )
-        ]
+        found: list[Note] = []
+        for name, (sample, set_to) in self._evidence.meters.items():
+            if (records := sample.phasors()) is not None:
+                found += flag_suspicions(records, name, set_to, self._study.nominal_v is not None)
+        return found
 
     def suspicions(self) -> list[Note]:
         """Signs of a wrong wiring or setting in what has been read."""
@@ -173,9 +169,9 @@ class Series:
         if not streams:
             raise self._nothing_selected(files)
         name, _, chunks = in_a_row(streams)
-        sample = evidence.meters[name] = Sample()
-        evidence.nominals[name] = files[0].content.nominal_v
-        place = self.name if len(self._rejudgings) == 1 else name
+        sample = Sample()
+        evidence.meters[name] = sample, files[0].content.nominal_v
+        place = self.name if len(self.source_names) == 1 else name
         stream = stream_of(name, at_interval(sample.tap(chunks), interval, place))
         assert stream is not None
         return stream

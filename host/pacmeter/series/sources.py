@@ -43,7 +43,7 @@ class Source:
 
     @property
     def times(self) -> Times:
-        return self.content.times(None)
+        return self.content.times()
 
     def span(self) -> Times:
         """The ends of its first and last dated record; NaT if there is none."""

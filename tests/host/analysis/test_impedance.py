@@ -62,7 +62,7 @@ def reason(table, party, order=5):
 
 def saved(phasors, path):
     with path.open("w") as out:
-        write_rows(phasor_rows(phasors), out, "csv")
+        write_rows(phasor_rows([phasors]), out, "csv")
     return path
 
 

@@ -176,4 +176,4 @@ def test_a_campaign_may_grow_while_it_is_read(path):
     write(path, {}, {})
     reader = CampaignReader(path)
     write(path, {}, {}, {})
-    assert len(reader.times(None)) == 2
+    assert len(reader.times()) == 2

@@ -241,7 +241,7 @@ def test_csv_json_and_parquet_hold_the_same_rows(tmp_path, measured):
         export(few, tmp_path / f"out.{ending}")
     rows = json.loads((tmp_path / "out.json").read_text("utf-8"))
     assert (len(rows), rows[6]["order"], rows[6]["angle_deg"]) == (300, 7, None)
-    write_rows(phasor_rows(few), text := io.StringIO(), "csv")
+    write_rows(list(phasor_rows([few])), text := io.StringIO(), "csv")
     assert (tmp_path / "out.csv").read_text("utf-8") == text.getvalue()
     for stored, row in zip(parquet.read_table(tmp_path / "out.parquet").to_pylist(), rows, strict=True):
         assert stored == row | {key: datetime.fromisoformat(row[key]) for key in ("time", "utc_second")}

@@ -30,7 +30,7 @@ def run(
     from pacmeter.api.filter_design import design_filter
 
     show_table(
-        lambda: design_filter(
+        lambda _: design_filter(
             kv,
             order,
             kvar,

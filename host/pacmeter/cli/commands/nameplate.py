@@ -43,4 +43,4 @@ def run(
         capacitor_kvar=by_party("capacitor-kvar", capacitor_kvar),
         tuning=by_party("tuning", tuning),
     )
-    show_table(make, [], out, format)
+    show_table(lambda _: make(), [], out, format)
