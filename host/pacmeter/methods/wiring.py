@@ -28,7 +28,7 @@ FaultKind = Literal[
 VOLTAGE_ANGLES = {"a": 0, "b": -120, "c": 120}
 _ANGLE_MARGIN = 30  # degrees from its place; unbalance moves a voltage by a few
 _QUADRATURE_MARGIN = 10  # degrees past a right angle that a transformer's error could explain
-_NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
+NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
 # The spread of three displacement angles, from 0 if alike to 1. Two swapped currents give 1.
 _SCATTERED, _ALIKE = 0.6, 0.15
 _OPPOSED = 150  # degrees between the displacements of two phases of one party
@@ -76,7 +76,7 @@ def unbalanced_sum(currents: Fundamentals, radius: float) -> tuple[float, tuple[
     outflows = outflows[:, np.isfinite(outflows).all(axis=0)]
     residual, allowed = outflows.sum(axis=0), radius * np.abs(outflows).sum(axis=0)
     wrong = np.abs(residual) > allowed
-    if _part(wrong) < _NOTICEABLE:
+    if _part(wrong) < NOTICEABLE:
         return 0.0, ()
     mended = (np.abs(residual - 2 * outflows) <= allowed)[:, wrong].mean(axis=1) > 0.5
     miss_pct = 100 * np.median(np.abs(residual[wrong]) / np.abs(outflows[:, wrong]).max(axis=0))
@@ -113,7 +113,7 @@ def _swapped_currents(
     as_wired = spread({})
     best_swap = np.min([spread({one: other, other: one}) for one, other in ("ab", "bc", "ac")], axis=0)
     swapped = (as_wired > _SCATTERED) & (best_swap < _ALIKE)
-    if _part(swapped[np.isfinite(as_wired)]) < _NOTICEABLE:
+    if _part(swapped[np.isfinite(as_wired)]) < NOTICEABLE:
         return None
     angles = tuple(_mean_angle(each[swapped]) for each in displacements({}))
     # The phase that was left alone shows the true displacement.
@@ -129,7 +129,7 @@ def _direction_fault(
 
     def where(test: Mapping[Channel, Bools]) -> dict[Channel, float]:
         parts = {channel: _part(each[np.isfinite(leads[channel])]) for channel, each in test.items()}
-        return {channel: 100 * part for channel, part in parts.items() if part >= _NOTICEABLE}
+        return {channel: 100 * part for channel, part in parts.items() if part >= NOTICEABLE}
 
     if party.casefold() == FILTER:  # a capacitor, at the fundamental
         lagging = where({channel: lead < 0 for channel, lead in leads.items()})

@@ -1,7 +1,7 @@
 """Join records on time, a stretch at a time: one meter's files in a row, and meters side by side."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -11,13 +11,13 @@ import numpy as np
 from pacfw.record import INCOMPLETE
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate_chunks
-from pacmeter.model.arrays import Bools, Floats, Ints, Times
+from pacmeter.methods.wiring import NOTICEABLE
+from pacmeter.model.arrays import Bools, Ints, Times
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors, voltage_fundamentals
+from pacmeter.series.agreement import ACCURACY, differences, harmonics_at_odds, voltage_notes
 
 TOLERANCE = 0.25  # two records are of the same interval if their ends differ by at most this part of it
-VOLTAGE_MISMATCH = 0.03  # two meters on one bus agree better than this on the fundamental
-ACCURACY = 0.02  # two instruments on one channel differ by less
 _OTHER_RATIO = 1.5  # files whose voltages differ by this factor cannot be of one bus in one unit
 
 
@@ -75,28 +75,6 @@ def partners(left: Stream, right: Stream) -> Iterator[tuple[Phasors, Phasors]]:
         mine, theirs = _match(one.time, other.time, tolerance)
         if len(mine):
             yield one.select(mine), other.select(theirs)
-
-
-def differences(one: Phasors, other: Phasors, channels: Sequence[str], angles: bool = False) -> Floats:
-    """In each pair of records, the relative difference of the fundamentals or of the harmonics, if larger.
-
-    With `angles`, that of the phasors wherever both have one.
-    """
-    orders, *columns = np.intersect1d(one.orders, other.orders, return_indices=True)
-    sizes, degrees = (
-        [
-            getattr(each, name)[:, np.array([each.find(c) for c in channels])][..., at]
-            for each, at in zip((one, other), columns, strict=True)
-        ]
-        for name in ("magnitude", "angle_deg")
-    )
-    apart = np.nan_to_num(np.radians(degrees[0] - degrees[1])) * angles
-    squares = (sizes[0] - sizes[1]) ** 2 + 4 * sizes[0] * sizes[1] * np.sin(apart / 2) ** 2
-    sums = np.nan_to_num([squares, (sizes[0] + sizes[1]) ** 2 / 4]).sum(axis=2)
-    with np.errstate(invalid="ignore"):
-        ratios = [np.divide(*sums[..., kept].sum(axis=-1)) for kept in (orders == 1, orders > 1)]
-    relative: Floats = np.sqrt(np.fmax(*ratios))
-    return relative
 
 
 def with_notes(chunks: Iterable[Phasors], *notes: str) -> Iterator[Phasors]:
@@ -179,14 +157,16 @@ def _side_by_side(left: Stream, right: Stream) -> Stream:
     tolerance = _tolerance(left, right)
 
     def chunks() -> Iterator[Phasors]:
-        held, alone = None, [0, 0]
+        held, alone, compared, at_odds = None, [0, 0], 0, 0
         for one, other in _stretches(left.chunks, right.chunks, tolerance):
             mine, theirs = _match(one.time, other.time, tolerance)
             alone = [alone[0] + len(one) - len(mine), alone[1] + len(other) - len(theirs)]
             if len(mine):
                 if held is not None:
                     yield held
-                held = _merge(_only(one, mine), _only(other, theirs))
+                pair = _only(one, mine), _only(other, theirs)
+                held, odd = _merge(*pair), harmonics_at_odds(*pair)
+                compared, at_odds = compared + len(odd), at_odds + int(odd.sum())
         if held is None:
             raise InputError(
                 f"{left.name} and {right.name} have no interval in common: check their dates, time zones "
@@ -197,6 +177,9 @@ def _side_by_side(left: Stream, right: Stream) -> Stream:
             for stream, count in zip((left, right), alone, strict=True)
             if count
         )
+        if at_odds > NOTICEABLE * compared:
+            doubt = Note("wiring.clocks", one=left.name, other=right.name, pct=100 * at_odds / compared)
+            held = replace(held, notes=(*held.notes, doubt))
         yield replace(held, notes=(*held.notes, *notes))
 
     return Stream(f"{left.name} and {right.name}", left.first, chunks())
@@ -251,7 +234,7 @@ def _only(chunk: Phasors, records: Ints) -> Phasors:
 def _merge(one: Phasors, other: Phasors) -> Phasors:
     """Partner records as one. A voltage that both hold is taken from the first."""
     orders = np.union1d(one.orders, other.orders)
-    notes = (*one.notes, *other.notes, *_voltage_notes(one, other))
+    notes = (*one.notes, *other.notes, *voltage_notes(one, other))
     one = _arrange(one, one.channels, orders)
     other = _arrange(other, tuple(name for name in other.channels if one.find(name) is None), orders)
     fields: dict[str, Any] = {}
@@ -274,16 +257,6 @@ def _merge(one: Phasors, other: Phasors) -> Phasors:
 def _blank(phasors: Phasors, name: str) -> Any:
     shape = phasors.magnitude.shape
     return np.full(shape if name in PER_ORDER else shape[:2] if name in PER_CHANNEL else shape[1], np.nan)
-
-
-def _voltage_notes(one: Phasors, other: Phasors) -> Iterator[str]:
-    if one.orders[0] != 1 or other.orders[0] != 1:
-        return
-    for theirs, name in enumerate(other.channels):
-        if (mine := one.find(name)) is not None:
-            first, second = one.magnitude[:, mine, 0], other.magnitude[:, theirs, 0]
-            if np.mean(np.abs(first - second) > VOLTAGE_MISMATCH * first) > 0.5:
-                yield Note("wiring.voltages differ", pct=100 * VOLTAGE_MISMATCH, channel=name)
 
 
 def _arrange(phasors: Phasors, channels: tuple[str, ...], orders: Ints) -> Phasors:

@@ -12,7 +12,8 @@ from pacmeter.errors import InputError
 from pacmeter.model.channels import CUSTOMER, Channel, party_name
 from pacmeter.model.local_time import unix_seconds
 from pacmeter.model.notes import Note
-from pacmeter.series.joining import ACCURACY, TOLERANCE, differences, partners
+from pacmeter.series.agreement import ACCURACY, differences
+from pacmeter.series.joining import TOLERANCE, partners
 from pacmeter.series.sources import Source
 
 # Of two inputs, on the currents that both hold: never at one time, or how they compare when they are.

@@ -157,3 +157,26 @@ def test_files_that_share_only_a_cut_record_or_take_turns_are_one_meter():
 def test_a_change_of_ratio_between_files_is_suspected():
     secondary = replace(NORTH, magnitude=NORTH.magnitude / 120).select(np.s_[600:])
     assert codes(NORTH.select(np.s_[:600]), secondary) == ["wiring.ratios differ"]
+
+
+@pytest.mark.parametrize("hours", [(), "14-17"])
+def test_a_meter_in_another_time_zone_is_suspected(hours):
+    melting = abs((np.arange(1008) + 0.5) / 6 % 24 - 15.5) < 1.5
+    voltage = np.column_stack([np.full(1008, 7967), 60 + 400 * melting])
+    mill, furnace = (
+        phasors_of({"Va": voltage, f"Ia:{party}": voltage / 80}, (1, 5)) for party in ("mill", "furnace")
+    )
+    rough = replace(furnace, magnitude=furnace.magnitude * [1, 1.15])
+    assert "wiring.clocks" not in codes(mill, rough, hours=hours)
+    assert "wiring.clocks" in codes(
+        mill, replace(furnace, time=furnace.time + np.timedelta64(3, "h")), hours=hours
+    )
+
+
+def test_two_meters_noise_on_a_clean_bus_is_no_disagreement():
+    noise = np.random.default_rng(0).uniform(0, 1, (2, 144, 1)) * [0, 1]
+    one, other = (
+        phasors_of({"Va": each + np.array([7967, 0]), f"Ia:{i}": each + 1}, (1, 5))
+        for i, each in enumerate(noise)
+    )
+    assert codes(one, other) == []
