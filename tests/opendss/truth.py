@@ -43,26 +43,31 @@ def impedance_table(network, solution):
     """Each party's mean admittance in each state of its banks and motors, by day and by night.
 
     Like any such table, it leaves out the coupling between sequences and the rest of the loads' variation.
-    A phase has the impedance of the sequence that its order has in a balanced network.
+    A phase has the impedance of the sequence that its order has in a balanced network. For a customer
+    on one phase, it is that of the loop through the phase and the neutral.
     """
-    rows = []
+    rows, orders = [], solution.orders[1:]
     for party, admittance in zip(solution.parties, solution.admittances, strict=True):
         switches = [e.level > 0.5 for e in network.elements if e.party == party and e.switched]
         states = np.unique([DAYTIME, *switches], axis=1, return_inverse=True)[1].ravel()
-        ohms = [_sequence_ohms(admittance[1:, states == state]) for state in range(states.max() + 1)]
+        means = [admittance[1:, states == state].mean(axis=1) for state in range(states.max() + 1)]
+        ohms = [_ohms_by_phase(mean, orders, network.metering) for mean in means]
         for state, start, end in _periods(states):
-            by_phase = dict(zip(SEQUENCES, ohms[state].T, strict=True))
-            natural = [z[order % 3] for order, z in zip(solution.orders[1:], ohms[state], strict=True)]
-            for phase, values in (by_phase | dict.fromkeys("abc", natural)).items():
-                for order, ohm in zip(solution.orders[1:], values, strict=True):
+            for phase, values in ohms[state].items():
+                for order, ohm in zip(orders, values, strict=True):
                     rows.append(pacmeter.Impedance(party, order, complex(ohm), phase, start=start, end=end))
     return pacmeter.Impedances(rows)
 
 
-def _sequence_ohms(admittance):
-    """Shaped (order, sequence)."""
-    by_sequence = TO_SEQUENCES @ admittance.mean(axis=1) @ FROM_SEQUENCES
-    return 1 / (by_sequence.diagonal(axis1=1, axis2=2) + OPEN_CIRCUIT_SIEMENS)
+def _ohms_by_phase(admittance, orders, metering):
+    """From siemens shaped (order, 3, 3)."""
+    admittance = admittance + OPEN_CIRCUIT_SIEMENS * np.eye(3)
+    sequences = 1 / (TO_SEQUENCES @ admittance @ FROM_SEQUENCES).diagonal(axis1=1, axis2=2)
+    if len(metering.phases) == 1:
+        phases = np.linalg.inv(admittance).diagonal(axis1=1, axis2=2).T
+    else:
+        phases = [[ohms[order % 3] for order, ohms in zip(orders, sequences, strict=True)]] * 3
+    return dict(zip([*SEQUENCES, *"abc"], [*sequences.T, *phases], strict=True))
 
 
 def _periods(states):
