@@ -124,8 +124,10 @@ def _current_into(party, names):
         if element.party == party:
             dss.Circuit.SetActiveElement(name)
             at_bus = np.equal.outer(BUS_NODES, node_names[dss.CktElement.NodeRef()])
-            # In harmonics mode, a load's `Currents` leave out what its admittance draws.
-            amperes += at_bus @ _active_admittance() @ _phasors(dss.CktElement.Voltages())
+            if element.kind == "Load":  # in harmonics mode, its `Currents` leave out its admittance
+                amperes += at_bus @ _active_admittance() @ _phasors(dss.CktElement.Voltages())
+            else:
+                amperes += at_bus @ _phasors(dss.CktElement.Currents())
     return amperes
 
 
