@@ -10,7 +10,7 @@ from pacmeter.errors import InputError
 from pacmeter.methods.dominant_impedance import drained_sources
 from pacmeter.methods.superposition import current_parts, voltage_parts
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
-from pacmeter.model.channels import FILTER, SUPPLY
+from pacmeter.model.channels import FILTER, LINE_PAIRS, SUPPLY
 from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
@@ -65,7 +65,8 @@ def impedance_arrays(
 ) -> tuple[Complexes, Floats]:
     """Ohms and uncertainties in %, shaped (party, record, order), or (party, 1, order) if they are steady."""
     times, period = impedances.periods(bus.time)
-    found = [impedances.lookup(party, bus.phase, bus.orders, times) for party in parties or bus.parties]
+    lookup = impedances.on_three_wires if bus.three_wire else impedances.lookup
+    found = [lookup(party, bus.phase, bus.orders, times) for party in parties or bus.parties]
     ohm, uncertainty = (np.stack(arrays) for arrays in zip(*found, strict=True))
     return (ohm, uncertainty) if len(times) == 1 else (ohm[:, period], uncertainty[:, period])
 
@@ -87,12 +88,19 @@ def missing_impedances(parties: tuple[str, ...], ohm: Complexes, where: Bools) -
 def imbalance(bus: Bus, tolerances: Tolerances) -> tuple[Floats, Floats]:
     """How far the measured currents are from adding up, and how far their errors could put them."""
     allowed = [
-        tolerances.radius * each.magnitude
+        tolerances.radius * each.magnitude * magnification(bus, each)
         + each.noise
         + _FLOOR * np.nan_to_num(bus.fundamental(each))[:, None]
         for each in bus.measured.values()
     ]
     return np.abs(bus.outflows.sum(axis=0)), np.sum(allowed, axis=0)
+
+
+def magnification(bus: Bus, signal: Signal) -> Floats:
+    """On three wires, how many times a transformer's error is magnified in a signal derived from several."""
+    if bus.three_wire and signal.leakage is not None:
+        return signal.leakage
+    return np.ones(signal.magnitude.shape if bus.three_wire else (1, 1))
 
 
 def watched_party(bus: Bus, feeder: str | None) -> str:
@@ -134,9 +142,10 @@ def drain(bus: Bus) -> Contributions:
         or not (bus.overdetermined or len(sources) < len(bus.parties))
         or len(bus.measured) < 2
     ):
+        line = bus.phase[0] if bus.phase in LINE_PAIRS else bus.phase
         raise InputError(
-            f"the dominant-impedance method needs a second current: measure I{bus.phase}:{SUPPLY} and each "
-            f"customer's, or one of them and I{bus.phase}:{FILTER}"
+            f"the dominant-impedance method needs a second current: measure I{line}:{SUPPLY} and each "
+            f"customer's, or one of them and I{line}:{FILTER}"
         )
     parts = drained_sources(bus.outflows[sources])
     currents = list(bus.measured.values())

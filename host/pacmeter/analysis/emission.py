@@ -53,7 +53,8 @@ def emission_levels(
     method: Method[Levels] = (
         _FromImpedance(known) if background is None else _FromBackground(background, known)
     )
-    stretches = Stretches(series.chunks(study.interval, lean=True), known, needs_current=background is None)
+    chunks = series.chunks(study.interval, lean=True)
+    stretches = Stretches(chunks, known, needs_current=background is None, star=True)
     run = Run(method, tolerances(study))
     phases = run.summaries(stretches)
     return Emission(phases, [*[ESTIMATED] * estimates, *stretches.notes, *run.notes(), method.caution])
@@ -86,6 +87,9 @@ class _FromImpedance:
         added = emission_from_impedance(np.stack([current.phasor for current in currents]), ohm)
         added[~np.stack([current.steady for current in currents])] = np.nan
         lacking = missing_impedances((SUPPLY,), ohm, status == Status.NO_IMPEDANCE)
+        if bus.three_wire:
+            unknown = [np.isnan(current.magnitude) & ~current.absent for current in currents]
+            lacking[Note("input.angles on three wires")] = np.any(unknown, axis=(0, 1))
         return Readings(
             status, _values(bus, np.abs(ohm) * magnitudes, added), ranked=_RANKED, lacking=lacking
         )
@@ -103,7 +107,12 @@ class _FromBackground:
     caution = Note("caution.background")
 
     def read(self, bus: Bus) -> Readings:
-        voltage, before = bus.required_voltage(self.title), bus_of(self.background, bus.phase)
+        voltage = bus.required_voltage(self.title)
+        if bus.three_wire != self.background.three_wire:
+            raise InputError("the background and the input must both have voltages between lines, or neither")
+        before = bus_of(self.background, bus.phase)
+        if before.voltage is None and before.three_wire:
+            raise InputError("the background lacks a voltage between lines that the input has")
         if before.voltage is None:
             raise InputError(f"the background has no V{bus.phase}")
         usable = np.where(before.voltage.steady, before.voltage.phasor, np.nan)[0]

@@ -109,15 +109,23 @@ class PowerAnalysis:
             yield Note("power.lacking", what=list(self._lacking), count=others, records=self._records)
 
     def _quantities(self, chunk: Phasors) -> dict[str, Quantities]:
-        found = buses(chunk)
+        found = buses(chunk, star=True)
+        if chunk.three_wire:
+            if self._wires == 4:
+                raise InputError(
+                    "four wires need the voltages from phase to neutral: these are between lines"
+                )
+            self._notes[Note("power.star point")] = None
         if 0 < sum(bus.voltage is None for bus in found) < len(found):
             self._notes[Note("power.no voltage")] = None
             found = [bus for bus in found if bus.voltage]
         party = watched_party(found[0], self._feeder)
         if len(found[0].customers) > 1:
             self._notes[Note("power.whose", party=party)] = None
-        wires = self._wires or (4 if self._theory == "ieee1459" and len(found) == len(PHASES) else 2)
-        voltages = np.stack([self._phasors(b, b.required_voltage("a power"), f"V{b.phase}") for b in found])
+        together = self._theory == "ieee1459" and len(found) == len(PHASES)
+        wires = self._wires or ((3 if chunk.three_wire else 4) if together else 2)
+        names = {b.phase: "Vab, Vbc or Vca" if chunk.three_wire else f"V{b.phase}" for b in found}
+        voltages = np.stack([self._phasors(b, b.required_voltage("a power"), names[b.phase]) for b in found])
         currents = np.stack(
             [self._phasors(b, b.current(watched_party(b, party)), f"I{b.phase}") for b in found]
         )
@@ -160,7 +168,7 @@ class PowerAnalysis:
     def _phasors(self, bus: Bus, signal: Signal, name: str) -> Complexes:
         """The fundamental's mean phasor, which carries the energy, and the harmonics at their full rms."""
         phasors: Complexes = signal.magnitude * np.exp(1j * np.angle(signal.phasor))
-        absent = np.isnan(signal.magnitude)
+        absent = signal.absent
         phasors[absent | (np.isnan(phasors) & signal.below_noise)] = 0
         phasors[:, 0] = signal.phasor[:, 0]
         if absent[:, 0].any():

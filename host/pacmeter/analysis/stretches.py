@@ -8,14 +8,17 @@ import numpy as np
 from pacmeter.analysis.bus import Bus, bus_of, buses
 from pacmeter.analysis.contributions import unmeasured_party
 from pacmeter.errors import InputError
-from pacmeter.model.channels import FILTER, PHASES
+from pacmeter.model.channels import FILTER, LINE_PAIRS, PHASES
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 
 
 class Stretches:
-    """To be read once. `notes` then holds those on the records, and on how the impedances fit them."""
+    """To be read once. `notes` then holds those on the records, and on how the impedances fit them.
+
+    With `star`, three wires give the buses a, b and c.
+    """
 
     def __init__(
         self,
@@ -23,10 +26,12 @@ class Stretches:
         impedances: Impedances,
         sequence: bool = False,
         needs_current: bool = True,
+        star: bool = False,
     ) -> None:
         self.notes: dict[str, None] = {}
         self._chunks, self._impedances = chunks, impedances
         self._sequence, self._needs_current = sequence, needs_current
+        self._star = star
         self._layout: tuple[tuple[str, ...], int] | None = None
 
     def __iter__(self) -> Iterator[list[Bus]]:
@@ -47,9 +52,11 @@ class Stretches:
         if self._layout not in (None, (chunk.channels, len(chunk.orders))):
             raise InputError("the channels or the orders change during the campaign")
         if self._needs_current or not chunk.phases:
-            found = buses(chunk, unmeasured_party(chunk, self._impedances), sequence=self._sequence)
+            rest = unmeasured_party(chunk, self._impedances)
+            found = buses(chunk, rest, sequence=self._sequence, star=self._star)
         else:
-            found = [bus_of(chunk, phase) for phase in chunk.phases]
+            star = self._star and chunk.phases == LINE_PAIRS
+            found = [bus_of(chunk, phase) for phase in (PHASES if star else chunk.phases)]
         if self._layout is None:
             self._layout = chunk.channels, len(chunk.orders)
             self.notes |= dict.fromkeys([*self._impedances.notes, *_on_the_table(self._impedances, found)])
@@ -68,7 +75,11 @@ def _on_the_table(impedances: Impedances, found: list[Bus]) -> Iterator[Note]:
         yield Note("phases have other parties")
     if np.isnat(bus.time).any() and any(each.start or each.end for each in impedances.entries):
         yield Note("dated impedances")
-    if impedances.has_sequences and not bus.three_phases and bus.phase in PHASES:
+    if bus.three_wire:
+        yield Note("three wires")
+    if impedances.has_sequences and not bus.three_phases and bus.phase in LINE_PAIRS:
+        yield Note("coupling ignored on three wires")
+    elif impedances.has_sequences and not bus.three_phases and bus.phase in PHASES and not bus.three_wire:
         yield Note("coupling ignored")
     if len(found) == 3 and bus.phase == "positive" and not any(e.phase == "zero" for e in impedances.entries):
         yield Note("no zero sequence")

@@ -12,7 +12,7 @@ from pacmeter.analysis.attribution.run import Run
 from pacmeter.analysis.attribution.shares import OrderShares, Shares, by_order
 from pacmeter.analysis.attribution.summary import Summary
 from pacmeter.analysis.attribution.superposition import Superposition
-from pacmeter.analysis.bus import Status, bus_of, count_statuses
+from pacmeter.analysis.bus import Status, bus_of, count_statuses, lone_currents
 from pacmeter.analysis.contributions import Contributions
 from pacmeter.analysis.impedance import estimate_impedances
 from pacmeter.analysis.stretches import Stretches
@@ -23,7 +23,9 @@ from pacmeter.model.impedances import Impedances
 from pacmeter.model.phasors import Phasors
 from pacmeter.progress import Progress
 
-Lack = Literal["voltage", "current", "harmonics", "distortion", "records", "angles", "impedances"]
+Lack = Literal[
+    "voltage", "current", "two currents", "harmonics", "distortion", "records", "angles", "impedances"
+]
 _LACKS: dict[int, Lack] = {Status.NO_ANGLE: "angles", Status.BELOW_NOISE: "distortion"}
 
 
@@ -81,6 +83,8 @@ def filter_shares(phasors: Phasors, impedances: Impedances, errors: Tolerances) 
 
 def _lack_of_measurements(phasors: Phasors) -> Lack | None:
     """What superposition would miss even if the impedances were known: the reason of the largest orders."""
+    if lone_currents(phasors):
+        return "two currents"
     found = [bus for phase in phasors.phases if (bus := bus_of(phasors, phase)).measured]
     if not found:
         return "current"

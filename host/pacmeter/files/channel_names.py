@@ -1,15 +1,21 @@
 """Channel and phase names as other programs and other countries write them."""
 
 import re
+from itertools import permutations
 
 from pacmeter.files.sheets.text import plain, tidy
-from pacmeter.model.channels import Channel
+from pacmeter.model.channels import LINE_PAIRS, Channel
 
 _PHASES = {
     **dict.fromkeys(("a", "1", "l1", "r", "an", "1n", "l1n", "rn", "ag", "l1e"), "a"),
     **dict.fromkeys(("b", "2", "l2", "s", "bn", "2n", "l2n", "sn", "bg", "l2e"), "b"),
     **dict.fromkeys(("c", "3", "l3", "t", "cn", "3n", "l3n", "tn", "cg", "l3e"), "c"),
     **dict.fromkeys(("n", "ln", "neutral", "neutro"), "n"),
+}
+_LINES = {  # two lines, in the order written
+    prefix + names[one] + names[other]: "abc"[one] + "abc"[other]
+    for prefix, names in (("", "abc"), ("", "123"), ("l", "123"), ("", "rst"), ("", ("l1", "l2", "l3")))
+    for one, other in permutations(range(3), 2)
 }
 _KINDS = {
     **dict.fromkeys(("voltage", "tensao", "tension", "spannung"), "V"),
@@ -33,6 +39,12 @@ _WITHIN = [
 def parse_phase(text: str) -> str | None:
     """`a`, `b`, `c` or `n`, for A, L1, R and the like."""
     return _PHASES.get(re.sub(r"^(phase|fase)|[\s_.-]", "", plain(text)))
+
+
+def parse_line_pair(text: str) -> str | None:
+    """`ab`, `bc` or `ca`, for AB, L1-L2, RS and the like, in either order."""
+    lines = _LINES.get(re.sub(r"^(phase|fase)s?|[\s_./-]", "", plain(text)), "")
+    return next((pair for pair in LINE_PAIRS if lines in (pair, pair[::-1])), None)
 
 
 def parse_channel(text: str) -> Channel:

@@ -7,7 +7,7 @@ from datetime import datetime, time, tzinfo
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.files.channel_names import parse_phase
+from pacmeter.files.channel_names import parse_line_pair, parse_phase
 from pacmeter.files.sheets.cells import read_orders
 from pacmeter.files.sheets.dates import evident_dates, parse_clock, parse_moment
 from pacmeter.files.sheets.numbers import NO_VALUE
@@ -170,9 +170,11 @@ def _phase(cell: str) -> str | None:
     word = plain(cell)
     if word in NO_VALUE or word in ("all", "abc"):
         return None
-    phase = word if word in _SEQUENCES else parse_phase(word)
+    phase = word if word in _SEQUENCES else parse_phase(word) or parse_line_pair(word)
     if phase in (None, "n"):
-        raise InputError(f"{shown(cell)} is not a phase: use a, b, c, {', '.join(_SEQUENCES)} or nothing")
+        raise InputError(
+            f"{shown(cell)} is not a phase: use a, b, c, ab, bc, ca, {', '.join(_SEQUENCES)} or nothing"
+        )
     return phase
 
 

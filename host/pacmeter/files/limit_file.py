@@ -126,23 +126,41 @@ def _statistic(entry: Any) -> Statistic:
 
 
 def _add_limits(row: Any, prefix: str, columns: list[list[Limit]]) -> None:
-    _check_keys(row, ("orders", "pct"), ("total", "from_memory"))
+    _check_keys(row, ("orders", "pct"), ("total", "from_memory", "open_delta"))
     orders = parse_orders(
         str(row["orders"]) if type(row["orders"]) is int else _text(row["orders"], "orders")
     )
     values = _per_class(row["pct"], "pct", len(columns))
     marks = _per_class(row.get("from_memory", False), "from_memory", len(columns))
+    with _at("open_delta"):
+        open_delta = _open_delta(row.get("open_delta", {"factor": 1}))
     for column, value, mark in zip(columns, values, marks, strict=True):
         if not isinstance(mark, bool):
             raise InputError(f"from_memory must be true or false, not {mark!r}")
         if "total" in row:
-            column.append(Limit(_text(row["total"], "total"), orders, True, _number(value, "pct"), mark))
+            column.append(
+                Limit(_text(row["total"], "total"), orders, True, _number(value, "pct"), mark, *open_delta)
+            )
             continue
         for order in orders:
             pct = formula_at(value, order) if isinstance(value, str) else value
             column.append(
-                Limit(f"{prefix}{order}", (order,), False, _number(pct, f"pct at order {order}"), mark)
+                Limit(
+                    f"{prefix}{order}",
+                    (order,),
+                    False,
+                    _number(pct, f"pct at order {order}"),
+                    mark,
+                    *open_delta,
+                )
             )
+
+
+def _open_delta(entry: Any) -> tuple[float, bool]:
+    _check_keys(entry, ("factor",), ("from_memory",))
+    if not isinstance(mark := entry.get("from_memory", False), bool):
+        raise InputError(f"from_memory must be true or false, not {mark!r}")
+    return _number(entry["factor"], "factor"), mark
 
 
 def _per_class(value: Any, key: str, classes: int) -> list[Any]:

@@ -1,6 +1,7 @@
 """Channel and party names."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pacmeter.errors import InputError
@@ -11,13 +12,10 @@ FILTER = "filter"  # to the dominant-impedance method, the party of this name is
 UNMEASURED = "(unmeasured)"  # stands for what is left over when the measured currents do not add up
 UNDETERMINED = "undetermined"  # in place of a party that cannot be named
 PHASES = ("a", "b", "c")
+LINE_PAIRS = ("ab", "bc", "ca")  # in place of the phase, for a voltage between two lines
 
-_NAME = re.compile(r"(?P<kind>[vi])(?P<phase>[abcn])\s*(?::\s*(?P<party>\S.*))?", re.IGNORECASE)
-_LINE_VOLTAGE = re.compile(r"[vu](ab|bc|ca|ba|cb|ac)", re.IGNORECASE)
-NO_LINE_VOLTAGES = (
-    "A voltage between lines is not supported, and must not be renamed Va: with a phase's current it would "
-    "give wrong shares"
-)
+_NAME = re.compile(r"(?P<kind>[vi])(?P<phase>ab|bc|ca|[abcn])\s*(?::\s*(?P<party>\S.*))?", re.IGNORECASE)
+_OPPOSITE = re.compile(r"[vu](ba|cb|ac)", re.IGNORECASE)
 
 
 def party_name(text: str) -> str:
@@ -30,23 +28,32 @@ class Channel(NamedTuple):
     """`Ia:supply` flows from the network into the bus; any other current, from the bus to its party."""
 
     kind: str  # "V" or "I"
-    phase: str  # "a", "b", "c", or "n" for a current
+    phase: str  # "a", "b", "c"; "n" for a current; "ab", "bc" or "ca" for a voltage
     party: str | None = None  # None for a voltage
 
     @classmethod
     def parse(cls, name: str) -> "Channel":
         if match := _NAME.fullmatch(name.strip()):
             kind, phase, party = match["kind"].upper(), match["phase"].lower(), match["party"]
-            if kind == "I":
+            if kind == "I" and phase not in LINE_PAIRS:
                 return cls(kind, phase, party_name(party or CUSTOMER))
-            if phase != "n" and party is None:
+            if kind == "V" and phase != "n" and party is None:
                 return cls(kind, phase)
+        if match := _OPPOSITE.fullmatch(name.strip()):
+            raise InputError(
+                f"{name!r} is not a channel: it is the opposite of V{match[1].lower()[::-1]}, so give it "
+                "that name and turn it by 180° at every order"
+            )
         raise InputError(
-            f"{name!r} is not a channel: use Va, Vb, Vc, Ia, Ib, Ic or In; "
-            "a current may name its party, as in Ia:plant"
-            + f". {NO_LINE_VOLTAGES}"
-            * bool(_LINE_VOLTAGE.fullmatch(name.strip()))
+            f"{name!r} is not a channel: use Va, Vb or Vc (phase to neutral), Vab, Vbc or Vca (between "
+            "lines), Ia, Ib, Ic or In; a current may name its party, as in Ia:plant"
         )
 
     def __str__(self) -> str:
         return self.kind + self.phase + ("" if self.party in (None, CUSTOMER) else f":{self.party}")
+
+
+def is_three_wire(channels: Iterable[str]) -> bool:
+    """Whether there are voltages, and all of them are between lines."""
+    voltages = [channel for channel in map(Channel.parse, channels) if channel.kind == "V"]
+    return bool(voltages) and all(channel.phase in LINE_PAIRS for channel in voltages)

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Times
-from pacmeter.model.channels import PHASES
+from pacmeter.model.channels import LINE_PAIRS, PHASES
 from pacmeter.model.local_time import DAY, to_utc, wall_clock
 
 Bound = datetime | time | None  # an aware instant, a time of day that recurs, or no bound
 _EARLIEST, _LATEST = np.iinfo(np.int64).min, np.iinfo(np.int64).max  # the first is also NaT
+_NEIGHBOURS = {pair: tuple(pair) for pair in LINE_PAIRS} | {
+    phase: tuple(pair for pair in LINE_PAIRS if phase in pair) for phase in PHASES
+}
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,9 @@ class Impedance:
     order
         The harmonic order.
     ohm
-        R + jX of one phase, in ohms, seen from the bus into the party.
+        R + jX of one phase of the star, in ohms, seen from the bus into the party.
     phase
-        `a`, `b` or `c`; `positive`, `negative` or `zero`; or None for every phase.
+        `a`, `b` or `c`; `ab`, `bc` or `ca`; `positive`, `negative` or `zero`; or None for every phase.
     uncertainty_pct
         The radius of the 95 % region, in % of the magnitude.
     start, end
@@ -97,9 +100,8 @@ class Impedances:
         by_party: dict[str, list[Impedance]] = defaultdict(list)
         for entry in sorted(self.entries, key=_specificity):
             by_party[entry.party.casefold()].append(entry)
-        self._sequence_rows = {
-            (e.party.casefold(), e.phase, e.order) for e in self.entries if e.phase not in (None, *PHASES)
-        }
+        self._own_rows = {(e.party.casefold(), e.phase, e.order) for e in self.entries if e.phase}
+        self._phases = {entry.phase for entry in self.entries}
         self._spans = {party: _spans(own) for party, own in by_party.items()}
         self._reach = {party: np.array(list(map(_reach, own))) for party, own in self._spans.items()}
         self._edges = np.unique([_EARLIEST, *(edge for each in self._reach.values() for edge in each.flat)])
@@ -112,13 +114,16 @@ class Impedances:
 
     @property
     def has_sequences(self) -> bool:
-        return bool(self._sequence_rows)
+        return bool(self._phases - {None, *PHASES, *LINE_PAIRS})
 
-    def has_own_row(self, party: str, sequence: str, orders: Ints) -> Bools:
-        """At each order, whether a row names that sequence. `lookup` would also take a general row."""
-        return np.array(
-            [(party.casefold(), sequence, order) in self._sequence_rows for order in orders.tolist()]
-        )
+    @property
+    def has_phases(self) -> bool:
+        """A row names a, b or c."""
+        return not self._phases.isdisjoint(PHASES)
+
+    def has_own_row(self, party: str, phase: str, orders: Ints) -> Bools:
+        """At each order, whether a row names that phase or sequence. `lookup` also takes a general row."""
+        return np.array([(party.casefold(), phase, order) in self._own_rows for order in orders.tolist()])
 
     def lookup(self, party: str, phase: str, orders: Ints, times: Times) -> tuple[Complexes, Floats]:
         """Ohms and uncertainty in %, each shaped (record, order), NaN where the table has none.
@@ -147,6 +152,35 @@ class Impedances:
                 ohm[cells], uncertainty[cells] = zip(
                     *map(span.by_order.get, orders[columns].tolist()), strict=True
                 )
+        return ohm, uncertainty
+
+    def on_three_wires(self, party: str, phase: str, orders: Ints, times: Times) -> tuple[Complexes, Floats]:
+        """`lookup` where there is no zero sequence, so that a row of any kind tells of every phase.
+
+        The first to serve is: the sequence that the order has on a balanced bus; the other sequence; the
+        phase's own row; the mean of the rows that share a line with it; a general row.
+        """
+        ohm, uncertainty = self.lookup(party, phase, orders, times)
+        positive = (
+            (orders % 3 != 2)
+            if phase in (*PHASES, *LINE_PAIRS)
+            else np.full(len(orders), phase == "positive")
+        )
+        rising: list[tuple[tuple[str, ...], Bools | bool]] = [
+            (_NEIGHBOURS.get(phase, LINE_PAIRS), True),
+            (_NEIGHBOURS.get(phase, PHASES), True),
+            ((phase,), True),
+        ]
+        rising += [(("positive",), ~positive), (("negative",), True), (("positive",), positive)]
+        for names, at in rising:
+            if (
+                named := at & np.any([self.has_own_row(party, each, orders) for each in names], axis=0)
+            ).any():
+                ohms, radii = zip(*(self.lookup(party, each, orders, times) for each in names), strict=True)
+                count = np.isfinite(ohms).sum(axis=0)
+                serves = named & (count > 0)
+                ohm[serves] = np.nansum(ohms, axis=0)[serves] / count[serves]
+                uncertainty[serves] = np.fmax.reduce(radii)[serves]
         return ohm, uncertainty
 
     def periods(self, times: Times) -> tuple[Times, Ints]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Times
-from pacmeter.model.channels import PHASES, Channel
+from pacmeter.model.channels import LINE_PAIRS, PHASES, Channel, is_three_wire
 
 MIN_PREVALENCE = 0.8  # an angle counts only above this
 
@@ -18,7 +18,7 @@ PER_RECORD = ("time", "flagged", "flags", "windows", "frequency_hz", "utc_second
 
 @dataclass(frozen=True, eq=False)
 class Phasors:
-    """Records in time order, in rms primary volts and amperes, with angles referred to Va.
+    """Records in time order, in rms primary volts and amperes, with angles referred to Va, or else to Vab.
 
     Per-order arrays are shaped (record, channel, order). NaN is a missing value, and `None` is a quantity
     that the source does not have at all. `read_phasors`, `analyze` and `import_table` return these.
@@ -28,7 +28,7 @@ class Phasors:
     time
         (record,), the end of each interval in UTC, as datetime64[us]; NaT if unknown.
     channels
-        Names such as `Va` and `Ia:mill`.
+        Names such as `Va`, `Vab` and `Ia:mill`.
     orders
         Rising harmonic orders; 1 is the fundamental.
     magnitude
@@ -108,8 +108,17 @@ class Phasors:
         return tuple(dict.fromkeys(party for party in named if party))
 
     @property
+    def three_wire(self) -> bool:
+        """Its only voltages are between lines."""
+        return is_three_wire(self.channels)
+
+    @property
     def phases(self) -> tuple[str, ...]:
+        """Of a, b and c; or on three wires, of ab, bc and ca, where two give the third."""
         present = {Channel.parse(name).phase for name in self.channels}
+        if self.three_wire:
+            pairs = tuple(pair for pair in LINE_PAIRS if pair in present)
+            return pairs if len(pairs) == 1 else LINE_PAIRS
         return tuple(phase for phase in PHASES if phase in present)
 
     def find(self, channel: Channel | str) -> int | None:

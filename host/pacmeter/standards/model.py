@@ -1,7 +1,7 @@
 """A standard: tables of limits, the classes of site that they apply to, and their statistics."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Quantity = Literal["voltage", "current", "contribution"]
@@ -40,6 +40,12 @@ class Limit:
     is_total: bool
     pct: float
     from_memory: bool
+    open_delta_factor: float = 1.0  # on the limit, where only voltages between lines are measured
+    open_delta_from_memory: bool = False
+
+    def on_open_delta(self) -> "Limit":
+        marked = self.from_memory or self.open_delta_from_memory
+        return replace(self, pct=self.pct * self.open_delta_factor, from_memory=marked)
 
 
 @dataclass(frozen=True)

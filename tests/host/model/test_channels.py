@@ -9,6 +9,7 @@ from pacmeter.model.channels import Channel
     [
         ("Va", ("V", "a", None), "Va"),
         (" vB ", ("V", "b", None), "Vb"),
+        ("VAB", ("V", "ab", None), "Vab"),
         ("Ia", ("I", "a", "customer"), "Ia"),
         ("Ia:Customer", ("I", "a", "customer"), "Ia"),
         ("IN : SUPPLY", ("I", "n", "supply"), "In:supply"),
@@ -20,12 +21,12 @@ def test_names(name, channel, written):
     assert str(Channel.parse(name)) == written
 
 
-@pytest.mark.parametrize("name", ["", "V", "Vn", "Vab", "Va:plant", "Ia:", "Id", "Pa"])
+@pytest.mark.parametrize("name", ["", "V", "Vn", "Iab", "Vab:plant", "Va:plant", "Ia:", "Id", "Pa"])
 def test_what_is_no_channel(name):
     with pytest.raises(InputError, match="is not a channel"):
         Channel.parse(name)
 
 
-def test_a_line_voltage_is_not_to_be_renamed():
-    with pytest.raises(InputError, match="must not be renamed Va"):
-        Channel.parse("Vab")
+def test_a_line_voltage_the_other_way_round_is_not_just_renamed():
+    with pytest.raises(InputError, match=r"opposite of Vbc.*180°"):
+        Channel.parse("Vcb")

@@ -39,7 +39,8 @@ def run_of(
         "conforming-current": ConformingCurrent(feeder, errors),
         "magnitude-only": MagnitudeOnly(impedances, feeder),
     }
-    return Run(methods[name], errors, drained=name == "dominant-impedance")
+    of_currents = name == "conforming-current" or (name, quantity) == ("superposition", "current")
+    return Run(methods[name], errors, drained=name == "dominant-impedance", of_currents=of_currents)
 
 
 def check_question(study: Study, feeder_given: bool) -> None:

@@ -10,9 +10,10 @@ from pacmeter.analysis.contributions import Contributions, contributions_of, wat
 from pacmeter.methods.sequences import FORTESCUE, SEQUENCES
 from pacmeter.methods.superposition import projection
 from pacmeter.methods.three_phase import diagonal, in_phases, in_sequences, part_weights
+from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR, floating_star
 from pacmeter.methods.uncertainty import error_draws
 from pacmeter.model.arrays import Bools, Complexes, Floats
-from pacmeter.model.channels import PHASES, SUPPLY
+from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY
 from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
 
@@ -25,7 +26,9 @@ _SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
 # mismatch would outweigh its true zero-sequence current.
 _UNEARTHED = 0.01
 
-_COMPONENTS = dict(zip((*PHASES, *SEQUENCES), np.concatenate([np.eye(3), FORTESCUE]), strict=True))
+_COMPONENTS = dict(
+    zip((*PHASES, *LINE_PAIRS, *SEQUENCES), np.concatenate([np.eye(3), np.eye(3), FORTESCUE]), strict=True)
+)
 
 
 class Matrices(NamedTuple):
@@ -38,23 +41,26 @@ class Matrices(NamedTuple):
 
 
 def is_coupled(bus: Bus, impedances: Impedances) -> bool:
-    return bool(bus.three_phases) and (bus.phase in SEQUENCES or impedances.has_sequences)
+    unequal_star = bus.three_wire and impedances.has_phases and not impedances.estimated
+    return bool(bus.three_phases) and (bus.phase in SEQUENCES or impedances.has_sequences or unequal_star)
 
 
 def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
     """From a party's sequence rows where it has one for `zero`, and else from those for its phases."""
     times, period = impedances.periods(bus.time)
+    lookup = impedances.on_three_wires if bus.three_wire else impedances.lookup
 
     def rows(names: tuple[str, ...]) -> tuple[Complexes, Floats]:
-        found = [
-            [impedances.lookup(party, name, bus.orders, times) for name in names] for party in bus.parties
-        ]
+        found = [[lookup(party, name, bus.orders, times) for name in names] for party in bus.parties]
         ohm, uncertainty = np.moveaxis(np.array(found), 2, 0)
         with np.errstate(invalid="ignore"):
             return 1 / ohm, uncertainty.real
 
     siemens, uncertainty = rows(SEQUENCES)
-    if bus.phase in SEQUENCES:  # another sequence's impedance then only scales the doubt about this one
+    if bus.three_wire:
+        matrices = _three_wire_matrices(bus, impedances, siemens, rows(PHASES)[0], rows(LINE_PAIRS)[0])
+        coupled, remarks = np.ones(len(bus.orders), dtype=bool), dict[tuple[str, str], Bools]()
+    elif bus.phase in SEQUENCES:  # another sequence's impedance then only scales the doubt about this one
         siemens = np.where(np.isnan(siemens), siemens[:, [SEQUENCES.index(bus.phase)]], siemens)
         matrices = in_phases(diagonal(siemens if bus.phase == "zero" else _earthed(siemens)[0]))
         coupled, remarks = np.ones(len(bus.orders), dtype=bool), {}
@@ -79,6 +85,33 @@ def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
     if len(times) > 1:
         matrices, uncertainty = matrices[..., period, :], uncertainty[..., period, :]
     return Matrices(matrices, uncertainty, coupled, remarks)
+
+
+def _three_wire_matrices(
+    bus: Bus, impedances: Impedances, of_sequences: Complexes, of_phases: Complexes, of_pairs: Complexes
+) -> Complexes:
+    """From the rows for sequences; else those for a, b and c, as a star that is not earthed; else any."""
+
+    def named(names: tuple[str, ...]) -> Bools:
+        own = [[impedances.has_own_row(party, name, bus.orders) for name in names] for party in bus.parties]
+        found: Bools = np.any(own, axis=1)
+        return found[:, None, None, None]
+
+    def transformed(left: Floats, matrices: Complexes, right: Floats) -> Complexes:
+        product: Complexes = np.einsum("ij,kjl...,lm->kim...", left, matrices, right)
+        return product
+
+    with np.errstate(invalid="ignore"):
+        in_star = np.select(
+            [named(SEQUENCES[:2]), named(PHASES)],
+            [in_phases(diagonal(of_sequences[:, [0, 1, 0]])), floating_star(of_phases)],
+            transformed(TO_STAR, diagonal(of_pairs), DIFFERENCES),
+        )
+    frame = (DIFFERENCES, TO_STAR) if bus.phase in LINE_PAIRS else (NO_ZERO_SEQUENCE, NO_ZERO_SEQUENCE)
+    matrices = transformed(frame[0], in_star, frame[1])
+    # Nothing drives the zero sequence, so any admittance serves for it that lets the sum be inverted.
+    matrices += np.trace(matrices, axis1=1, axis2=2)[:, None, None] / 6
+    return matrices
 
 
 def _earthed(siemens: Complexes) -> tuple[Complexes, Bools]:
@@ -113,9 +146,16 @@ def coupled_draws(bus: Bus, means: Values, party: str | None, tolerances: Tolera
     bounds = np.array([_SUPPLY_COUPLING, *[_CUSTOMER_COUPLING] * (parties - 1)])[:, None, None] * (
         1 - np.eye(3)
     )
+    if bus.three_wire:
+        bounds[:, 2] = bounds[:, :, 2] = 0
     drawn = siemens + bounds[..., None, None] * sizes[:, :, None] * sizes[:, None] * points
     drawn[:, range(3), range(3)] /= 1 + means["radius"][..., None] * points[:, range(3), range(3)]
-    weights = _weights(bus, in_phases(drawn), party) * np.exp(gains)
+    weights = _weights(bus, in_phases(drawn), party)
+    if bus.three_wire:
+        to_sensors, back = bus.sensor_paths
+        phasors = np.einsum("csp,cpn->csn", to_sensors, phasors)
+        weights = np.einsum("kcp...,cps->kcs...", weights, back)
+    weights = weights * np.exp(gains)
     if weights.shape[3] == 1:  # the cells share their impedances
         found = np.tensordot(phasors, weights[:, :, :, 0], axes=((0, 1), (1, 2))).swapaxes(0, 1)
     else:

@@ -6,18 +6,19 @@ import numpy as np
 
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
 from pacmeter.analysis.bus import Bus, Status
-from pacmeter.analysis.contributions import impedance_arrays, missing_impedances, watched_party
+from pacmeter.analysis.contributions import impedance_arrays, magnification, missing_impedances, watched_party
 from pacmeter.errors import InputError
 from pacmeter.methods import power_flow
 from pacmeter.methods.superposition import share_pct
 from pacmeter.methods.uncertainty import error_draws, interval, supported_leader
 from pacmeter.model.arrays import Complexes, Floats, Ints, Names
-from pacmeter.model.channels import CUSTOMER, SUPPLY, UNDETERMINED
+from pacmeter.model.channels import CUSTOMER, LINE_PAIRS, SUPPLY, UNDETERMINED
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
 
 _MOST = 0.8  # of the records must agree for the test on magnitudes to name a side
+_MOST_MAGNIFIED = 10  # a derived current with more of its channels' errors is next to nothing in some records
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,12 @@ class HarmonicPower:
         voltage = bus.required_voltage(self.title)
         current = bus.current(watched_party(bus, self.feeder))
         customers = np.stack([bus.current(party).phasor for party in _behind(bus, self.feeder)])
+        # The branch ab of a delta carries (Ia − Ib) / 3, so the three powers add up to the real one.
+        branch = current.phasor / 3 if bus.phase in LINE_PAIRS else current.phasor
+        errors = (magnification(bus, voltage) + magnification(bus, current)) / 2
         values: Values = {
-            "power": power_flow.harmonic_power(voltage.phasor, current.phasor),
-            "apparent": np.abs(voltage.phasor * current.phasor),
+            "power": power_flow.harmonic_power(voltage.phasor, branch),
+            "apparent": np.abs(voltage.phasor * branch) * errors,
             "customers": power_flow.harmonic_power(voltage.phasor, customers),
         }
         return Readings(
@@ -113,6 +117,7 @@ class ConformingCurrent:
             "sizes": np.abs(parts),
             "currents": currents * turn,
             "conforming": conforming * turn,
+            "errors": np.stack([magnification(bus, each) for each in (voltage, *signals)]),
         }
         lacking = {Note("input.fundamental"): no_fundamental.any(axis=0)}
         return Readings(
@@ -133,6 +138,7 @@ class ConformingCurrent:
         currents, conforming = means["currents"][..., None], means["conforming"][..., None]
         gains = error_draws(self.tolerances, 2 * (1 + len(currents)), 0, means.draws)[0]
         harmonic, fundamental = np.split(gains, 2)
+        harmonic = harmonic * np.minimum(means["errors"], _MOST_MAGNIFIED)[..., None]
         load = fundamental[1:] - fundamental[0]
         drawn = conforming * np.exp(harmonic[0] + load.real + 1j * means.orders[:, None] * load.imag)
 
@@ -174,6 +180,10 @@ class MagnitudeOnly:
         lacking = missing_impedances(bus.parties, ohm, status == Status.NO_IMPEDANCE)
         if np.count_nonzero(bus.wiring[bus.parties.index(watched_party(bus, self.feeder))]) > 1:
             lacking[Note("input.angles to add")] = no_value.sum(axis=0) > 0
+        if bus.three_wire:
+            lacking[Note("input.angles on three wires")] = (no_value & ~voltage.absent & ~current.absent).any(
+                axis=0
+            )
         values: Values = {
             "voltage": voltage.magnitude,
             "current": current.magnitude,

@@ -9,7 +9,7 @@ from pacmeter.analysis.attribution.exclusions import Exclusions
 from pacmeter.analysis.attribution.per_record import RECORDS_AT_ONCE, RecordResults, record_results
 from pacmeter.analysis.attribution.readings import Method, Readings, Result
 from pacmeter.analysis.attribution.summary import Summary, Sums
-from pacmeter.analysis.bus import Bus
+from pacmeter.analysis.bus import Bus, by_line_current
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.model.choices import Tolerances
@@ -19,9 +19,12 @@ _WORKERS = 3  # one for each phase: numpy lets threads draw side by side
 
 
 class Run(Generic[Result]):
-    """With `drained`, the currents may leave a filter's over."""
+    """With `drained`, the currents may leave a filter's over. With `of_currents`, the method divides one."""
 
-    def __init__(self, method: Method[Result], tolerances: Tolerances, drained: bool = False) -> None:
+    def __init__(
+        self, method: Method[Result], tolerances: Tolerances, drained: bool = False, of_currents: bool = False
+    ) -> None:
+        self._of_currents = of_currents
         self.method = method
         self._exclusions = Exclusions(tolerances, drained)
         self._sums: dict[str, Sums[Result]] = {}
@@ -66,6 +69,7 @@ class Run(Generic[Result]):
 
     def _read(self, buses: list[Bus]) -> list[tuple[Bus, Readings]]:
         """Every phase that has the channels that the method needs."""
+        buses = by_line_current(buses) if self._of_currents else buses
         found = []
         for bus in buses:
             try:

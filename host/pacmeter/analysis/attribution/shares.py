@@ -118,4 +118,5 @@ def shares_of(
 
 
 def leakages(bus: Bus) -> Floats:
-    return np.stack([np.ones((1, 1)) if each.leakage is None else each.leakage for each in bus.signals])
+    each_own = (np.ones((1, 1)) if each.leakage is None else each.leakage for each in bus.signals)
+    return np.stack(np.broadcast_arrays(*each_own))

@@ -12,7 +12,7 @@ from pacmeter.analysis.attribution.coupling import (
     superpose_coupled,
 )
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
-from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, shares_of
+from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import (
     imbalance,
@@ -68,12 +68,15 @@ class Superposition:
             "admittance": admittance,
             "radius": np.nan_to_num(uncertainty, nan=self.tolerances.impedance_pct) / 100,
         }
+        if bus.three_wire and not is_coupled(bus, self.impedances):
+            values["errors"] = np.abs(phasors) * leakages(bus)
+            values["sizes"] = np.abs(phasors)
         if bus.overdetermined:
             remainder = whole.magnitude - split.projections.sum(axis=0)
             values["projection"] = np.concatenate([split.projections, remainder[None]])
             values["excess"] = np.subtract(*imbalance(bus, self.tolerances))
         lacking = missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE)
-        if self.impedances.has_sequences and not bus.three_phases:
+        if self.impedances.has_sequences and not bus.three_phases and not bus.three_wire:
             lacking[Note("input.three phases")] = np.any(list(lacking.values()), axis=0)
         return Readings(
             split.status,
@@ -121,14 +124,20 @@ class Superposition:
             party = watched_party(bus, self.feeder) if self.quantity == "current" else None
             return coupled_draws(bus, means, party, self.tolerances, count)
         gains, points = error_draws(self.tolerances, len(bus.signals), len(bus.parties), count)
+        if bus.three_wire:  # a difference of two channels has the errors of both
+            sizes = means["sizes"]
+            gains = (
+                gains
+                * np.divide(means["errors"], sizes, out=np.ones(sizes.shape), where=sizes > 0)[..., None]
+            )
         admittance = means["admittance"][..., None]
         unknown = UNKNOWN_ADMITTANCE * admittance[0] * (points / np.abs(points))
         with np.errstate(invalid="ignore", divide="ignore"):
             spread = (1 + means["radius"][..., None] * points) * (1 / admittance)
             ohm = np.where(admittance == 0, 1 / unknown, spread)
-            if self.quantity == "voltage" and ohm.shape[1] == 1:
+            if self.quantity == "voltage" and ohm.shape[1] == 1 and not bus.three_wire:
                 return _voltage_draws(bus, means["phasors"], np.exp(gains), ohm)
-            phasors = means["phasors"][..., None] * np.exp(gains)
+            phasors = means["phasors"][..., None] * (1 + gains if bus.three_wire else np.exp(gains))
             voltage, currents = phasors[0], _outflows(bus, phasors[1:])
             if self.quantity == "voltage":
                 parts, total = voltage_parts(voltage, currents, ohm), voltage

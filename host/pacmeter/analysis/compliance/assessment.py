@@ -112,7 +112,7 @@ def assess(
         each.index.party for each in findings
     )
     if unscaled and any(table.quantity == "voltage" for table in standard.tables):
-        raise InputError("limits on the voltage need Va, Vb or Vc, with its order 1")
+        raise InputError("limits on the voltage need Va, Vb or Vc, or Vab, Vbc or Vca, with its order 1")
     findings = [_with_doubt(each, tolerances) for each in findings]
     if series.selection.hours or series.selection.days:  # a limit is on a percentile of all the time
         findings = [

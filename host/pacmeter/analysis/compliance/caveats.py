@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pacmeter.analysis.compliance.assessment import UNATTRIBUTED_BOUND, Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.indices import pairs_of
 from pacmeter.analysis.voltage_shares import VoltageShares
-from pacmeter.model.channels import SUPPLY, UNMEASURED
+from pacmeter.model.channels import LINE_PAIRS, SUPPLY, UNMEASURED, Channel
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 
@@ -16,6 +17,7 @@ _NOMINAL_ERROR = 0.2
 def caveats(assessment: Assessment, phasors: Phasors, split: VoltageShares | None) -> list[Note]:
     return [
         *_on_the_site(assessment, phasors),
+        *_on_three_wires(assessment, phasors),
         *_on_the_data(assessment),
         *_on_what_was_skipped(assessment, phasors, split),
         *_on_the_verdicts(assessment),
@@ -24,11 +26,35 @@ def caveats(assessment: Assessment, phasors: Phasors, split: VoltageShares | Non
 
 def _on_the_site(assessment: Assessment, phasors: Phasors) -> Iterator[Note]:
     volts = voltage_fundamentals(phasors)[~phasors.flagged]
+    between = np.array([c.phase in LINE_PAIRS for c in map(Channel.parse, phasors.channels) if c.kind == "V"])
+    if volts.size and not phasors.three_wire:
+        volts = volts[:, ~between]
     if not np.allclose(volts[volts > 0], 100):  # a table in % holds no voltage to check
         measured, nominal = float(np.median(volts[volts > 0])) / 1e3, assessment.site.nominal_kv
         # A single-phase or a split-phase service is named by its own voltage, or by twice that.
-        if all(abs(measured * ratio / nominal - 1) > _NOMINAL_ERROR for ratio in (1, np.sqrt(3), 2)):
+        ratios = (1,) if phasors.three_wire else (1, np.sqrt(3), 2)
+        if all(abs(measured * ratio / nominal - 1) > _NOMINAL_ERROR for ratio in ratios):
             yield Note("caveat.nominal", measured=float(f"{measured:.3g}"), nominal=nominal)
+
+
+def _on_three_wires(assessment: Assessment, phasors: Phasors) -> Iterator[Note]:
+    judged = {each.index.source for each in assessment.findings}
+    derived: list[str] = []
+    lacking: list[str] = []
+    for triple in pairs_of(phasors):
+        own = [("current" if c.party else "voltage", c.phase, c.party) in judged for c in triple.channels]
+        third = triple.measured.index(False)
+        if any(own):
+            (derived if own[third] else lacking).append(str(triple.channels[third]))
+    if derived:
+        yield Note("caveat.derived", channels=derived)
+    if lacking:
+        yield Note("caveat.no third", channels=lacking)
+    indices = (each.index for each in assessment.findings if assessment.site.open_delta)
+    if lowered := {
+        i.limit.name: None for i in indices if i.limit.open_delta_factor != 1 and i.phase in LINE_PAIRS
+    }:
+        yield Note("caveat.open delta", indices=list(lowered))
 
 
 def _on_the_data(assessment: Assessment) -> Iterator[Note]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pacmeter.analysis.signals import Triple
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats, Ints
-from pacmeter.model.channels import PHASES, SUPPLY, Channel
+from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY, Channel
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study
 from pacmeter.standards.model import Limit, LimitTable, Quantity, SiteClass, Statistic
@@ -22,6 +23,7 @@ class Connection:
     nominal_kv: float  # line to line
     demand_current: Mapping[str, float] = field(default_factory=dict)  # IL by party
     short_circuit_current: float | None = None
+    open_delta: bool = False  # only voltages between lines are measured
 
     def ratio(self, party: str) -> float | None:
         """Isc/IL, rounded so that a quotient on a class's edge stays there."""
@@ -77,16 +79,35 @@ def connection_of(phasors: Phasors, study: Study, nominal_kv: float) -> Connecti
             raise InputError(f"--demand-current must be above 0 A, not {value:g}")
     if short_circuit is not None and not max(amperes.values(), default=0) < short_circuit < np.inf:
         raise InputError(f"--short-circuit-current is in A, above the demand current, not {short_circuit:g}")
-    return Connection(nominal_kv, amperes, short_circuit)
+    return Connection(nominal_kv, amperes, short_circuit, phasors.three_wire)
+
+
+def levels_of(phasors: Phasors) -> dict[Channel, Floats]:
+    """Subgroups, or else magnitudes, shaped (record, order); with each third that the other two give."""
+    levels = phasors.magnitude
+    if phasors.subgroup is not None:
+        levels = np.where(np.isnan(phasors.subgroup), levels, phasors.subgroup)
+    found = {Channel.parse(name): levels[:, position] for position, name in enumerate(phasors.channels)}
+    for triple in pairs_of(phasors):
+        third = triple.combined(1.0 - np.array(triple.measured), levels)
+        assert third is not None
+        # A total that lacked the orders without angles would be too low.
+        if not (np.isnan(third.magnitude).all(axis=0) & ~third.absent.all(axis=0)).any():
+            found[triple.channels[triple.measured.index(False)]] = third.magnitude
+            found |= {channel: found.pop(channel) for channel in triple.channels}
+    return found
+
+
+def pairs_of(phasors: Phasors) -> list[Triple]:
+    """The line voltages, and on three wires each party's currents, where just two of them are measured."""
+    parties = phasors.parties if phasors.three_wire else ()
+    return [each for party in (None, *parties) if sum((each := Triple(phasors, party)).measured) == 2]
 
 
 def spectra(phasors: Phasors, demand: Mapping[str, float]) -> dict[Measurand, Floats]:
     """Voltages in % of their fundamental and currents in % of IL, shaped (record, order); NaN if flagged."""
     found: dict[Measurand, Floats] = {}
-    for position, name in enumerate(phasors.channels):
-        channel, level = Channel.parse(name), phasors.magnitude[:, position]
-        if phasors.subgroup is not None:
-            level = np.where(np.isnan(phasors.subgroup[:, position]), level, phasors.subgroup[:, position])
+    for channel, level in levels_of(phasors).items():
         level = np.where(phasors.flagged[:, None], np.nan, level)
         if channel.kind == "V" and phasors.orders[0] == 1:
             found["voltage", channel.phase, None] = (
@@ -108,7 +129,8 @@ def indices_of(
         known = ~np.isnan(values).all(axis=0)
         measured = set(orders[known if known.any() else slice(None)].tolist())
         for statistic in table.statistics:
-            for limit in site_class.limits:
+            for stated in site_class.limits:
+                limit = stated.on_open_delta() if site.open_delta and phase in LINE_PAIRS else stated
                 present = tuple(order for order in limit.orders if order in measured)
                 if present or limit.is_total:
                     yield Index(table, site_class, statistic, limit, phase, party, present)

@@ -8,7 +8,7 @@ from pacmeter.errors import InputError
 from pacmeter.files.channel_names import find_channel, parse_channel, parse_phase
 from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import parse_unit
-from pacmeter.model.channels import NO_LINE_VOLTAGES, Channel
+from pacmeter.model.channels import Channel
 from pacmeter.model.notes import Note
 
 _DERIVED = re.compile(r"(?<![a-z])(mag|magnitude|ang|angle|rms|thd|freq|avg|min|max|dc|bias|diff)(?![a-z])")
@@ -113,7 +113,7 @@ def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[i
     elif not candidates:
         cause = "no signal is clearly a phase's voltage or current"
     elif not any(channel.kind == "V" for channel in candidates) and any(map(_is_voltage, signals)):
-        cause = f"none of its voltages is clearly that of a phase to neutral. {NO_LINE_VOLTAGES}"
+        cause = "none of its voltages is clearly that of a phase, or between two lines"
     else:
         ordered = sorted(candidates, key=lambda channel: channel.kind != "V")
         return {channel: (candidates[channel][0], 1) for channel in ordered}
