@@ -13,7 +13,7 @@ from pacmeter.analysis.attribution.directions import CurrentSplit, PowerDirectio
 from pacmeter.analysis.attribution.dominant_impedance import NOT_DOMINANT
 from pacmeter.analysis.attribution.shares import Share, Shares, by_order
 from pacmeter.analysis.attribution.summary import Summary
-from pacmeter.analysis.impedance import ESTIMATED, estimate_impedances
+from pacmeter.analysis.impedance.estimation import ESTIMATED, estimate_impedances
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.model.channels import CUSTOMER, SUPPLY, UNDETERMINED
@@ -56,7 +56,7 @@ class Comparison:
 def compare_methods(series: Series, given: Impedances | None, study: Study, progress: Progress) -> Comparison:
     known, errors, opening = given or Impedances([]), tolerances(study), []
     refusals: list[str] = []
-    if given is None and (estimates := _estimates(series, study.interval, progress)):
+    if given is None and (estimates := _estimates(series, study, progress)):
         known, opening = estimates, [ESTIMATED]
     elif given is None:
         refusals.append(Note("compare.no impedances"))
@@ -174,9 +174,11 @@ def _disputes(opinions: dict[tuple[str, int], list[Opinion]]) -> Iterator[Note]:
         yield Note("compare.quantities")
 
 
-def _estimates(series: Series, interval: str | None, progress: Progress) -> Impedances | None:
+def _estimates(series: Series, study: Study, progress: Progress) -> Impedances | None:
     try:
-        found = estimate_impedances(series.chunks(interval, lean=True), series.zone, progress).impedances
+        found = estimate_impedances(
+            series.chunks(study.interval, lean=True), series.zone, study, progress
+        ).impedances
     except InputError:
         return None
     return found if SUPPLY in found.parties else None

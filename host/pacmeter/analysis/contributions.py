@@ -71,15 +71,6 @@ def impedance_arrays(
     return (ohm, uncertainty) if len(times) == 1 else (ohm[:, period], uncertainty[:, period])
 
 
-def source_impedances(bus: Bus, impedances: Impedances, quantity: Quantity) -> tuple[Complexes, Floats]:
-    """`impedance_arrays` for superposition. A customer that could not be estimated is a current source."""
-    ohm, uncertainty = impedance_arrays(bus, impedances)
-    for own, party in zip(ohm[1:], bus.customers, strict=True):
-        if quantity == "voltage" and party.casefold() in impedances.estimated:
-            own[np.isnan(own)] = np.inf
-    return ohm, uncertainty
-
-
 def missing_impedances(parties: tuple[str, ...], ohm: Complexes, where: Bools) -> dict[Note, Bools]:
     missing = np.logical_or.reduce(np.isnan(ohm) & where, axis=1)
     return {Note("input.impedance", party=party): missing[i] for i, party in enumerate(parties)}

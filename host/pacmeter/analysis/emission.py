@@ -9,7 +9,7 @@ from pacmeter.analysis.attribution.run import Run
 from pacmeter.analysis.attribution.summary import Summary
 from pacmeter.analysis.bus import Bus, Status, bus_of
 from pacmeter.analysis.contributions import impedance_arrays, missing_impedances
-from pacmeter.analysis.impedance import ESTIMATED, needed_impedances
+from pacmeter.analysis.impedance.estimation import ESTIMATED, needed_impedances
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate_chunks
@@ -49,7 +49,7 @@ def emission_levels(
 ) -> Emission:
     """|Zs·I|, with Zs estimated if it is not given; or |V − E0| from one `background` record."""
     estimates = given is None and background is None
-    known = needed_impedances(series, study.interval, progress) if estimates else given or Impedances([])
+    known = needed_impedances(series, study, progress) if estimates else given or Impedances([])
     method: Method[Levels] = (
         _FromImpedance(known) if background is None else _FromBackground(background, known)
     )

@@ -14,13 +14,14 @@ from pacmeter.analysis.attribution.summary import Summary
 from pacmeter.analysis.attribution.superposition import Superposition
 from pacmeter.analysis.bus import Status, bus_of, count_statuses, lone_currents
 from pacmeter.analysis.contributions import Contributions
-from pacmeter.analysis.impedance import estimate_impedances
+from pacmeter.analysis.impedance.estimation import estimate_impedances
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.study import Study, tolerances
 from pacmeter.progress import Progress
 
 Lack = Literal[
@@ -47,12 +48,13 @@ class VoltageShares:
 
 
 def voltage_shares(
-    phasors: Phasors, given: Impedances | None, errors: Tolerances, zone: tzinfo, progress: Progress
+    phasors: Phasors, given: Impedances | None, study: Study, zone: tzinfo, progress: Progress
 ) -> VoltageShares:
     """By superposition, with the impedances estimated if they are not given."""
     if lack := _lack_of_measurements(phasors):
         return VoltageShares(given or Impedances([]), lack)
-    known = _estimates(phasors, zone, progress) if given is None else given
+    errors = tolerances(study)
+    known = _estimates(phasors, zone, study, progress) if given is None else given
     stretches = Stretches([phasors], known)
     with closing(Run(Superposition(known, "voltage", None, errors), errors)) as run:
         phases = [each.contributions for buses in stretches for each in run.add(buses) if each.contributions]
@@ -102,8 +104,8 @@ def _lack_of_measurements(phasors: Phasors) -> Lack | None:
     return _LACKS.get(int(weighted.argmax()), "records")
 
 
-def _estimates(phasors: Phasors, zone: tzinfo, progress: Progress) -> Impedances:
+def _estimates(phasors: Phasors, zone: tzinfo, study: Study, progress: Progress) -> Impedances:
     try:
-        return estimate_impedances(iter([phasors]), zone, progress).impedances
+        return estimate_impedances(iter([phasors]), zone, study, progress).impedances
     except InputError:
         return Impedances([], estimated=[SUPPLY])

@@ -2,7 +2,8 @@
 
 from datetime import time
 
-from pacmeter.analysis.impedance import PlacedEstimate, estimate_impedances
+from pacmeter.analysis.impedance.estimation import estimate_impedances
+from pacmeter.analysis.impedance.rows import Estimate
 from pacmeter.api.studies import (
     OpenStudy,
     StudyInput,
@@ -68,26 +69,36 @@ def impedance(
     series = opened.series
     with opened.explaining():
         estimation = estimate_impedances(
-            series.chunks(opened.study.interval, lean=True), series.zone, progress
+            series.chunks(opened.study.interval, lean=True), series.zone, opened.study, progress
         )
     daily = any(isinstance(each.start or each.end, time) for each in estimation.estimates)
     zone: Row = {"timezone": str(series.zone)} if daily else {}
-    return Table([_row(each) | zone for each in estimation.estimates], opened.notes(estimation.notes))
+    guesses = any(each.reason and each.ohm for each in estimation.estimates)
+    return Table(
+        [_row(each) | (_guess(each) if guesses else {}) | zone for each in estimation.estimates],
+        opened.notes(estimation.notes),
+    )
 
 
-def _row(placed: PlacedEstimate) -> Row:
-    found, ohm = placed.estimate, placed.estimate.ohm
+def _row(found: Estimate) -> Row:
+    ohm = None if found.reason else found.ohm
     return {
-        "phase": placed.phase,
-        "order": placed.order,
-        "party": placed.party,
+        "phase": found.phase,
+        "order": found.order,
+        "party": found.party,
         "status": "undetermined" if ohm is None else "estimated",
-        "r_ohm": None if ohm is None else float(ohm.real),
-        "x_ohm": None if ohm is None else float(ohm.imag),
-        "uncertainty_pct": None if ohm is None else float(100 * found.radius),
-        "method": found.method,
-        "steps": found.steps,
-        "from": placed.start.isoformat() if placed.start else None,
-        "to": placed.end.isoformat() if placed.end else None,
+        "r_ohm": None if ohm is None else ohm.real,
+        "x_ohm": None if ohm is None else ohm.imag,
+        "uncertainty_pct": None if ohm is None else 100 * found.radius,
+        "method": None if ohm is None else found.method,
+        "steps": None if ohm is None else found.steps,
+        "from": found.start.isoformat() if found.start else None,
+        "to": found.end.isoformat() if found.end else None,
         "reason": str(found.reason.label) if found.reason else None,
     }
+
+
+def _guess(found: Estimate) -> Row:
+    if found.reason is None or found.ohm is None:
+        return dict.fromkeys(("guess_r_ohm", "guess_x_ohm", "guess_pct"))
+    return {"guess_r_ohm": found.ohm.real, "guess_x_ohm": found.ohm.imag, "guess_pct": 100 * found.radius}

@@ -13,9 +13,10 @@ from pacmeter.files.sheets.dates import evident_dates, parse_clock, parse_moment
 from pacmeter.files.sheets.numbers import NO_VALUE
 from pacmeter.files.sheets.sheet import Block, Sheet, TableInput, header_with, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
+from pacmeter.methods.impedance.findings import basis_of
 from pacmeter.model.arrays import Complexes, Floats
 from pacmeter.model.channels import CUSTOMER, SUPPLY
-from pacmeter.model.impedances import Bound, Impedance, Impedances
+from pacmeter.model.impedances import GUESS, Bound, Impedance, Impedances
 from pacmeter.model.local_time import with_zone
 from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions, named_zone, site_zone
@@ -34,6 +35,11 @@ _COLUMNS = {
     "from": ("from",),
     "to": ("to",),
     "status": ("status",),
+    "method": ("method",),
+    "steps": ("steps",),
+    "guess_r_ohm": ("guessrohm",),
+    "guess_x_ohm": ("guessxohm",),
+    "guess_pct": ("guesspct",),
     "timezone": ("timezone", "fuso", "fusohorario"),
 }
 _REQUIRED = ("party", "order")
@@ -49,7 +55,7 @@ def given_impedances(source: ImpedanceInput | None, read: ReadOptions | None = N
 
 
 def read_impedances(source: TableInput, read: ReadOptions | None = None) -> Impedances:
-    """A row whose status is `undetermined` gives no impedance. Any other row must have one."""
+    """A row whose status is `undetermined` gives a guess at most. Any other row must have an impedance."""
     sheet = open_sheet(
         source, read, header_with(_COLUMNS, _REQUIRED), "with the columns party and order", _LARGEST
     )
@@ -104,7 +110,9 @@ def _estimated_parties(block: Block, columns: dict[str, int]) -> Iterator[str]:
 
 def _gives_power(entry: Impedance) -> bool:
     """By more than its uncertainty, or than 5 % of its magnitude."""
-    return -entry.ohm.real > abs(entry.ohm) * max(entry.uncertainty_pct or 0, 5) / 100
+    return (
+        entry.basis != GUESS and -entry.ohm.real > abs(entry.ohm) * max(entry.uncertainty_pct or 0, 5) / 100
+    )
 
 
 def _entries(
@@ -119,11 +127,24 @@ def _entries(
         uncertainties = sheet.numbers(block, column, percent=True)
         sheet.require(block, column, ~(uncertainties < 0), "is negative")
     parties, phases, statuses, starts, ends = map(cells, ("party", "phase", "status", "from", "to"))
+    guessed = np.array([plain(each) == "undetermined" for each in statuses], dtype=bool)
+    guess_r, guess_x, guess_pct, steps = (
+        sheet.numbers(block, columns[key])
+        if key in columns and (key != "steps" or "status" in columns)
+        else np.full(len(orders), np.nan)
+        for key in ("guess_r_ohm", "guess_x_ohm", "guess_pct", "steps")
+    )
+    ohms = np.where(guessed, guess_r + 1j * guess_x, ohms)
+    uncertainties = np.where(guessed, np.abs(guess_pct), uncertainties)
+    bases = [
+        GUESS if guessed[row] else basis_of(method, steps[row]) if plain(status) == "estimated" else None
+        for row, (status, method) in enumerate(zip(statuses, cells("method"), strict=True))
+    ]
     evident = next(filter(None, map(evident_dates, starts + ends)), None)
     dates = sheet.read.dates or evident
     entries = []
     for row, line in enumerate(block.lines):
-        if plain(statuses[row]) == "undetermined":
+        if guessed[row] and np.isnan(ohms[row] + uncertainties[row]):
             continue
         try:
             if np.isnan(ohms[row]) or ohms[row] == 0:
@@ -135,6 +156,7 @@ def _entries(
                 _phase(phases[row]),
                 None if np.isnan(uncertainties[row]) else float(uncertainties[row]),
                 *_period(starts[row], ends[row], dates, zone),
+                bases[row],
             )
         except InputError as error:
             raise sheet.error(line, None, str(error)) from None

@@ -13,6 +13,9 @@ from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Times
 from pacmeter.model.channels import LINE_PAIRS, PHASES
 from pacmeter.model.local_time import DAY, to_utc, wall_clock
 
+# What an estimated row rests on. A guess is no estimate, only a wide region.
+RECORDS, FAULT_LEVEL, FEW_STEPS, GUESS = "records", "fault level", "few steps", "guess"
+
 Bound = datetime | time | None  # an aware instant, a time of day that recurs, or no bound
 _EARLIEST, _LATEST = np.iinfo(np.int64).min, np.iinfo(np.int64).max  # the first is also NaT
 _NEIGHBOURS = {pair: tuple(pair) for pair in LINE_PAIRS} | {
@@ -39,6 +42,9 @@ class Impedance:
     start, end
         The row holds for records that end after `start`, up to and including `end`. Both are datetimes
         with an offset, or both times of day; None is no bound.
+    basis
+        What an estimate rests on: `records`, `fault level` or `few steps`. None for a given value.
+        A `guess` serves only superposition, and only where there is no other row.
 
     Examples
     --------
@@ -53,6 +59,7 @@ class Impedance:
     uncertainty_pct: float | None = None
     start: Bound = None
     end: Bound = None
+    basis: str | None = None
 
 
 class _Span(NamedTuple):
@@ -77,7 +84,7 @@ class Impedances:
         What the analyses should tell the user about these values.
     estimated
         The parties whose rows were estimated from records. Where such a customer has no row, its share of
-        the voltage is still given, with the customer taken as a current source.
+        the voltage is still given, with an interval that allows for a resonance.
 
     Examples
     --------
@@ -92,7 +99,9 @@ class Impedances:
         notes: Iterable[str] = (),
         estimated: Iterable[str] = (),
     ) -> None:
-        self.entries = tuple(entries)
+        rows = tuple(entries)
+        self.entries = tuple(each for each in rows if each.basis != GUESS)
+        self.guesses = tuple(each for each in rows if each.basis == GUESS)
         self.zone = zone
         self.notes = tuple(notes)
         self.estimated = frozenset(party.casefold() for party in estimated)

@@ -239,7 +239,7 @@ def gather(
         series.selection,
         series.suspicions(),
         series.unchecked(),
-        split or voltage_shares(shown, given, tolerances(study), series.zone, progress),
+        split or voltage_shares(shown, given, study, series.zone, progress),
         checked.assessment if checked else None,
         checked.caveats if checked else (),
     )

@@ -17,7 +17,7 @@ from pacmeter.analysis.attribution.run import Run
 from pacmeter.analysis.attribution.shares import Shares
 from pacmeter.analysis.attribution.summary import Summary
 from pacmeter.analysis.attribution.superposition import Superposition
-from pacmeter.analysis.impedance import ESTIMATED, needed_impedances
+from pacmeter.analysis.impedance.estimation import ESTIMATED, needed_impedances
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.model.choices import MethodName, Quantity, Tolerances
@@ -61,13 +61,7 @@ class Attribution:
     def __init__(self, series: Series, given: Impedances | None, study: Study, progress: Progress) -> None:
         self._study = study
         self._estimates = given is None and study.method == "superposition"
-        if self._estimates and study.sequence:
-            raise InputError("symmetrical components need sequence impedances: give them with --impedances")
-        known = (
-            needed_impedances(series, study.interval, progress)
-            if self._estimates
-            else given or Impedances([])
-        )
+        known = needed_impedances(series, study, progress) if self._estimates else given or Impedances([])
         self._stretches = Stretches(series.chunks(study.interval, lean=True), known, study.sequence)
         self._run = run_of(study.method, study.quantity, known, study.feeder, tolerances(study))
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pacmeter.analysis.attribution.guesses import drawn_admittances
 from pacmeter.analysis.attribution.readings import Values
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import Contributions, contributions_of, watched_party
@@ -21,6 +22,7 @@ from pacmeter.model.impedances import Impedances
 # geometric mean of the two sequences' admittances. An untransposed line gives the supply up to about a tenth.
 # A customer has more, since its single-phase loads need not be spread evenly.
 _SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
+_UNBALANCE_MARGIN = 3  # an unbalanced source may cancel part of what the coupling would show
 
 # With less zero-sequence admittance than this part of the positive, a bus has no path to earth: the CTs'
 # mismatch would outweigh its true zero-sequence current.
@@ -41,8 +43,8 @@ class Matrices(NamedTuple):
 
 
 def is_coupled(bus: Bus, impedances: Impedances) -> bool:
-    unequal_star = bus.three_wire and impedances.has_phases and not impedances.estimated
-    return bool(bus.three_phases) and (bus.phase in SEQUENCES or impedances.has_sequences or unequal_star)
+    by_matrix = impedances.has_sequences or impedances.estimated or (bus.three_wire and impedances.has_phases)
+    return bool(bus.three_phases and (bus.phase in SEQUENCES or by_matrix))
 
 
 def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
@@ -61,6 +63,15 @@ def admittance_matrices(bus: Bus, impedances: Impedances) -> Matrices:
         matrices = _three_wire_matrices(bus, impedances, siemens, rows(PHASES)[0], rows(LINE_PAIRS)[0])
         coupled, remarks = np.ones(len(bus.orders), dtype=bool), dict[tuple[str, str], Bools]()
     elif bus.phase in SEQUENCES:  # another sequence's impedance then only scales the doubt about this one
+        if impedances.estimated:  # an estimate has rows for the sequences only where they differ
+            own = np.array([impedances.has_own_row(p, "zero", bus.orders) for p in bus.parties])[
+                :, None, None
+            ]
+            of_phase, its_uncertainty = rows(PHASES[:1])
+            siemens, uncertainty = (
+                np.where(own, siemens, of_phase),
+                np.where(own, uncertainty, its_uncertainty),
+            )
         siemens = np.where(np.isnan(siemens), siemens[:, [SEQUENCES.index(bus.phase)]], siemens)
         matrices = in_phases(diagonal(siemens if bus.phase == "zero" else _earthed(siemens)[0]))
         coupled, remarks = np.ones(len(bus.orders), dtype=bool), {}
@@ -136,20 +147,48 @@ def superpose_coupled(
     return contributions_of(bus, bus.parties, -parts if party == SUPPLY else parts, whole, status), measured
 
 
-def coupled_draws(bus: Bus, means: Values, party: str | None, tolerances: Tolerances, count: int) -> Floats:
+def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bools) -> Floats:
+    """For each party, how much one sequence may drive another at 95 %, shaped (party, 1, order).
+
+    A bank cancels the supply's admittance, but not its line's coupling; the lower orders show that line.
+    Coupling also unbalances what is measured, so a balanced bus has little.
+    """
+    count = np.maximum(usable.sum(axis=0), 1)
+    sizes = np.nansum(np.abs(np.trace(siemens, axis1=1, axis2=2)) / 3 * usable, axis=1) / count
+    line = np.maximum.accumulate(sizes[0] * bus.orders) / bus.orders
+    by_sequence = np.abs(np.tensordot(FORTESCUE, phasors, axes=(1, 1)))
+    mean = (by_sequence * usable).sum(axis=2) / count  # (sequence, channel, order)
+    mean = np.concatenate([mean[:, :1], np.einsum("kc,sco->sko", np.abs(bus.wiring), mean[:, 1:])], axis=1)
+    main = np.take_along_axis(mean, mean[:, :1].argmax(axis=0)[None], axis=0)[0]
+    other = mean.sum(axis=0) - main
+    with np.errstate(invalid="ignore", divide="ignore"):
+        driving = sizes * main[0]
+        driving[0] = np.minimum(driving[0], main[1])
+        shown = _UNBALANCE_MARGIN * (other[1:] + sizes * other[0]) / driving
+        usual = np.vstack([_SUPPLY_COUPLING * line / sizes[0], np.full(sizes[1:].shape, _CUSTOMER_COUPLING)])
+    bounds: Floats = np.nan_to_num(np.fmin(usual, shown))[:, None]
+    return bounds
+
+
+def coupled_draws(
+    bus: Bus, means: Values, party: str | None, tolerances: Tolerances, count: int, estimated: Bools
+) -> Floats:
     """Each party's projection, and then the total, shaped (party + 1, cell, draw)."""
     phasors, parties = means["phasors"], len(bus.parties)
     gains, points = error_draws(tolerances, 3 * len(phasors), 9 * parties, count)
     gains, points = gains.reshape(len(phasors), 3, 1, -1), points.reshape(parties, 3, 3, 1, -1)
     siemens = in_sequences(means["admittance"])[..., None]
     sizes = np.sqrt(np.abs(siemens[:, range(3), range(3)]))
-    bounds = np.array([_SUPPLY_COUPLING, *[_CUSTOMER_COUPLING] * (parties - 1)])[:, None, None] * (
-        1 - np.eye(3)
-    )
+    bounds = means["coupling"][:, None, None] * (1 - np.eye(3))[..., None]
     if bus.three_wire:
         bounds[:, 2] = bounds[:, :, 2] = 0
-    drawn = siemens + bounds[..., None, None] * sizes[:, :, None] * sizes[:, None] * points
-    drawn[:, range(3), range(3)] /= 1 + means["radius"][..., None] * points[:, range(3), range(3)]
+    drawn = siemens + bounds[..., None] * sizes[:, :, None] * sizes[:, None] * points
+    own = points[:, range(3), range(3)]
+    # The positive and negative sequences of an estimate are one number, with one error.
+    own[:, 1] = own[:, 0] if estimated.any() else own[:, 1]
+    drawn[:, range(3), range(3)] = drawn_admittances(
+        siemens[:, range(3), range(3)], means["radius"][..., None], own, estimated
+    )
     weights = _weights(bus, in_phases(drawn), party)
     if bus.three_wire:
         to_sensors, back = bus.sensor_paths

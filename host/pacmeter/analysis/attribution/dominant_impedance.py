@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
-from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
+from pacmeter.analysis.attribution.shares import Shares, leakages, shares_of
 from pacmeter.analysis.bus import Bus
 from pacmeter.analysis.contributions import drain, impedance_arrays, source_indices
 from pacmeter.methods.dominant_impedance import MAX_RATIO, drained_sources
@@ -18,6 +18,7 @@ from pacmeter.model.notes import Note
 
 DOMINANT, NOT_DOMINANT, NOT_CHECKED = "dominant", "not dominant", "not checked"
 _DETUNED = 3  # times the filter's lowest impedance at any order
+_UNKNOWN_ADMITTANCE = 0.5  # the most that a customer of unknown impedance has, in parts of the supply's
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class DominantImpedance:
         sources, ratio = source_indices(bus), means["ratio"]
         worst, checked = np.fmax.reduce(ratio, axis=0), ~np.isnan(ratio[0])
         supply = np.where(checked, ratio[0], MAX_RATIO)
-        assumed = np.where(np.isnan(ratio), UNKNOWN_ADMITTANCE * supply, ratio)
+        assumed = np.where(np.isnan(ratio), _UNKNOWN_ADMITTANCE * supply, ratio)
         assumed[0] = supply
         gains, points = error_draws(self.tolerances, len(bus.measured), len(sources), means.draws)
         phasors = means["phasors"][..., None] * (1 + means["leakage"][..., None] * np.expm1(gains))

@@ -40,6 +40,7 @@ class Means:
     periods: list[tuple[Floats, Values]]  # each period's part of the records, and its means
     p95: Values
     draws: int  # how many Monte Carlo draws a cell is worth
+    few_records: Bools | bool = False  # the cells whose means are of too few to stand for the campaign
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         mean: NDArray[Any] = np.sum([weight * means[name] for weight, means in self.periods], axis=0)

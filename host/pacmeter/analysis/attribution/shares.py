@@ -13,8 +13,6 @@ from pacmeter.methods.uncertainty import interval, supported_leader
 from pacmeter.model.arrays import Bools, Floats, Names
 from pacmeter.model.channels import UNDETERMINED, UNMEASURED
 
-UNKNOWN_ADMITTANCE = 0.5  # the most that a customer of unknown impedance has, in parts of the supply's
-
 
 @dataclass(frozen=True, eq=False)
 class Shares:
@@ -33,6 +31,7 @@ class Shares:
     unbalanced: Bools | None = None  # where the measured currents do not add up
     current_of: str | None = None  # whose current is divided, if not the voltage
     partly_estimated: Bools | None = None  # with estimated impedances: where a customer's is unknown
+    basis: Names | None = None  # and what the supply's rests on
     filter_ohm: Floats | None = None  # these three are the dominant-impedance method's
     filter_pct: Floats | None = None
     filter: Names | None = None

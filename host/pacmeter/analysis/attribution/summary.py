@@ -13,6 +13,7 @@ from pacmeter.model.arrays import Bools, Ints
 from pacmeter.model.channels import UNDETERMINED
 
 _DRAWS = 2000
+_FEW = 8  # records: as many as an estimate needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,9 @@ class Sums(Generic[Result]):
             for count, sums in self._periods.values()
         ]
         p95 = {name: ranking.p95()[..., cells] for name, ranking in self._rankings.items()}
-        result: Any = self._method.conclude(bus, Means(bus.orders[cells], periods, p95, _DRAWS))
+        result: Any = self._method.conclude(
+            bus, Means(bus.orders[cells], periods, p95, _DRAWS, used[cells] < _FEW)
+        )
         if (noise := self._is_noise()[cells]).any():
             result = replace(result, dominant=np.where(noise, UNDETERMINED, result.dominant))
         counts = self._counts[:, harmonic]

@@ -1,6 +1,7 @@
 """Superposition over a campaign, with intervals from the errors of the channels and of the impedances."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from hashlib import blake2b
 
 import numpy as np
@@ -8,33 +9,38 @@ import numpy as np
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
     coupled_draws,
+    coupling_bounds,
     is_coupled,
     superpose_coupled,
 )
+from pacmeter.analysis.attribution.guesses import (
+    basis_at,
+    drawn_admittances,
+    estimated_customers,
+    with_guesses,
+)
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
-from pacmeter.analysis.attribution.shares import UNKNOWN_ADMITTANCE, Shares, leakages, shares_of
+from pacmeter.analysis.attribution.shares import Shares, leakages, shares_of
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import (
     imbalance,
+    impedance_arrays,
     missing_impedances,
-    source_impedances,
     superpose,
     watched_party,
 )
-from pacmeter.methods.power_flow import harmonic_power
+from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.methods.superposition import current_parts, projection, voltage_parts
 from pacmeter.methods.uncertainty import error_draws
-from pacmeter.model.arrays import Complexes, Floats, Ints
+from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 from pacmeter.model.channels import UNDETERMINED
 from pacmeter.model.choices import Quantity, Tolerances
-from pacmeter.model.impedances import Impedances
+from pacmeter.model.impedances import FEW_STEPS, Impedances
 from pacmeter.model.notes import Note
 
 
 @dataclass(frozen=True)
 class Superposition:
-    """An infinite impedance stands for a customer's that could not be estimated."""
-
     impedances: Impedances
     quantity: Quantity
     feeder: str | None
@@ -45,23 +51,24 @@ class Superposition:
 
     def read(self, bus: Bus) -> Readings:
         bus.required_voltage(self.title)
+        values: Values = {}
         if is_coupled(bus, self.impedances):
-            admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self.impedances)
+            admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self._rows)
             split, phasors = superpose_coupled(bus, matrices, self.quantity, self.feeder)
+            values["coupling"] = coupling_bounds(bus, admittance, phasors, split.usable)
             ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known
         else:
-            ohm, uncertainty = source_impedances(bus, self.impedances, self.quantity)
+            ohm, uncertainty = impedance_arrays(bus, self._rows)
             phasors = np.stack([signal.phasor for signal in bus.signals])
             split = superpose(bus, ohm, self.quantity, self.feeder)
             with np.errstate(invalid="ignore", divide="ignore"):
                 admittance = 1 / ohm
-            opened = np.logical_or.reduce(np.isinf(ohm) & split.usable, axis=1)
-            remarks = {("current source", party): opened[i] for i, party in enumerate(bus.parties)}
+            remarks = {}
         whole = split.whole
         phasors *= (
             split.rotation
         )  # a projection is linear in phasors turned to the total, so their means serve
-        values: Values = {
+        values |= {
             "projection": split.projections,
             "total": whole.magnitude,
             "phasors": phasors,
@@ -75,6 +82,12 @@ class Superposition:
             remainder = whole.magnitude - split.projections.sum(axis=0)
             values["projection"] = np.concatenate([split.projections, remainder[None]])
             values["excess"] = np.subtract(*imbalance(bus, self.tolerances))
+        if self.impedances.estimated:
+            guessed = self._guessed(bus) & split.usable
+            values["guessed"] = 1.0 * guessed
+            mostly = 2 * guessed.sum(axis=1) > split.usable.sum(axis=0)
+            remarks = {key: at for key, at in remarks.items() if key[0] != "not coupled"}
+            remarks |= {("unknown customer", party): mostly[i] for i, party in enumerate(bus.parties)}
         lacking = missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE)
         if self.impedances.has_sequences and not bus.three_phases and not bus.three_wire:
             lacking[Note("input.three phases")] = np.any(list(lacking.values()), axis=0)
@@ -101,8 +114,22 @@ class Superposition:
         shares = shares_of(bus.parties, means, draws[:-1], draws[-1], unbalanced)
         if self.quantity == "current":
             shares = replace(shares, current_of=watched_party(bus, self.feeder))
-        qualified = self.impedances.estimated and not _is_coupled(means.periods[0][1])
-        return _qualified(bus, means, shares) if qualified else shares
+        return _qualified(means, shares, self.impedances) if self.impedances.estimated else shares
+
+    @cached_property
+    def _rows(self) -> Impedances:
+        return with_guesses(self.impedances, self.quantity)
+
+    def _guessed(self, bus: Bus) -> Bools:
+        """Where a customer has no estimate, shaped (party, record, order)."""
+        phase = (
+            bus.phase
+            if self.impedances.has_sequences or bus.phase not in SEQUENCES
+            else bus.three_phases[0].phase
+        )
+        lacking = np.isnan(impedance_arrays(replace(bus, phase=phase), self.impedances)[0])
+        guessed: Bools = lacking & estimated_customers(bus.parties, self.impedances)[:, None, None]
+        return guessed
 
     def _periods(self, bus: Bus, admittance: Complexes, uncertainty: Floats) -> dict[bytes, Ints | slice]:
         def key(record: int) -> bytes:
@@ -112,7 +139,7 @@ class Superposition:
 
         if admittance.shape[-2] == 1:
             return {key(0): slice(None)}
-        period = self.impedances.periods(bus.time)[1]
+        period = self._rows.periods(bus.time)[1]
         grouped: dict[bytes, list[Ints]] = {}
         for records in np.split(np.argsort(period, kind="stable"), np.cumsum(np.bincount(period))[:-1]):
             grouped.setdefault(key(records[0]), []).append(records)
@@ -120,9 +147,10 @@ class Superposition:
 
     def _draws(self, bus: Bus, means: Values, count: int) -> Floats:
         """Each party's projection, and then the total, shaped (party + 1, cell, draw)."""
+        estimated = estimated_customers(bus.parties, self.impedances)
         if _is_coupled(means):
             party = watched_party(bus, self.feeder) if self.quantity == "current" else None
-            return coupled_draws(bus, means, party, self.tolerances, count)
+            return coupled_draws(bus, means, party, self.tolerances, count, estimated)
         gains, points = error_draws(self.tolerances, len(bus.signals), len(bus.parties), count)
         if bus.three_wire:  # a difference of two channels has the errors of both
             sizes = means["sizes"]
@@ -130,11 +158,10 @@ class Superposition:
                 gains
                 * np.divide(means["errors"], sizes, out=np.ones(sizes.shape), where=sizes > 0)[..., None]
             )
-        admittance = means["admittance"][..., None]
-        unknown = UNKNOWN_ADMITTANCE * admittance[0] * (points / np.abs(points))
         with np.errstate(invalid="ignore", divide="ignore"):
-            spread = (1 + means["radius"][..., None] * points) * (1 / admittance)
-            ohm = np.where(admittance == 0, 1 / unknown, spread)
+            ohm = 1 / drawn_admittances(
+                means["admittance"][..., None], means["radius"][..., None], points, estimated
+            )
             if self.quantity == "voltage" and ohm.shape[1] == 1 and not bus.three_wire:
                 return _voltage_draws(bus, means["phasors"], np.exp(gains), ohm)
             phasors = means["phasors"][..., None] * (1 + gains if bus.three_wire else np.exp(gains))
@@ -172,11 +199,8 @@ def _outflows(bus: Bus, measured: Complexes) -> Complexes:
     return outflows
 
 
-def _qualified(bus: Bus, means: Means, shares: Shares) -> Shares:
-    """Mark where an impedance is unknown, and blame no party there that a linear load could stand for."""
-    unknown = np.any([(weight > 0) & (each["admittance"] == 0) for weight, each in means.periods], axis=0)
-    phasors = means["phasors"]
-    absorbs = harmonic_power(phasors[0], bus.wiring @ phasors[1:]) >= 0
-    named = np.array(bus.parties, dtype=object)[:, None] == shares.dominant
-    dominant = np.where((named & unknown & absorbs).any(axis=0), UNDETERMINED, shares.dominant)
-    return replace(shares, dominant=dominant, partly_estimated=unknown.any(axis=0))
+def _qualified(means: Means, shares: Shares, impedances: Impedances) -> Shares:
+    """Say what the shares rest on. Nobody is named from a few steps, or from a few of the records."""
+    basis, guessed = basis_at(impedances, means.orders), means["guessed"] > 0.5
+    dominant = np.where((basis == FEW_STEPS) | means.few_records, UNDETERMINED, shares.dominant)
+    return replace(shares, dominant=dominant, partly_estimated=guessed.any(axis=0), basis=basis)

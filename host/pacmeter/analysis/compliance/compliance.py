@@ -38,7 +38,7 @@ def check_compliance(
     connection = connection_of(phasors, study, study.nominal_kv)
     split = None
     if limits_contributions(standard, study.nominal_kv):
-        split = voltage_shares(phasors, given, errors, series.zone, progress)
+        split = voltage_shares(phasors, given, study, series.zone, progress)
     assessment = assess(phasors, standard, connection, split, series, errors)
     notes = [*phasors.notes, Note("standard", **standard.wording._asdict())]
     if flagged := int(phasors.flagged.sum()):

@@ -1,80 +1,208 @@
-"""How much of one source has leaked into the other, by an instrumental variable.
+"""The slope of one change against another, by an instrumental variable (Reiersøl, 1945).
 
-The instrument is a part of the other source that is known to be its own, such as its steps. Smoothing it
-over a span of records amounts to comparing longer means before and after each change. The variance is that
-of the same estimate with the instrument shifted to every other time, which allows for drifts and cycles.
+Least squares is biased when both sides of a port vary. An instrument is a change known to come from one
+side alone: whatever goes with it lies along the other side's impedance. Changes in which the other side
+stepped as well lose their weight (Krasker and Welsch, "Resistant estimation for simultaneous-equations
+models using weighted instrumental variables", Econometrica 53, 1985).
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
 
-from pacmeter.methods.impedance.differences import TINY, power
-from pacmeter.methods.impedance.separation import Separation
-from pacmeter.methods.impedance.slope import radius_95
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY, Port, dot, power, usual
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
-_RANGE = 1.8  # from the scatter of a wandering slope to its whole range
-SPANS = (0, 1, 3, 7, 21)  # records; 0 is the bare change
+_ROUNDS = 4  # of reweighting; more change nothing
 
 
 @dataclass(frozen=True, eq=False)
-class Leaks:
-    """The arrays go by span, for as many spans as the records allow."""
+class Fit:
+    """y = slope · x + residual, for each order."""
 
-    values: Complexes
-    radii: Floats
-    gains: Floats  # how much of the other source the instrument catches
-    strengths: Floats  # that, over what it would catch by chance
-    agreed: bool  # the differences disagree by no more than the noise
+    slope: Complexes
+    x: Complexes
+    residual: Complexes
+    instrument: Complexes
+    weights: Floats
+    noise: Floats  # the residual's usual power
+    error: Floats  # the slope's standard error by chance; infinite if the instrument is weak
+    applied: Complexes  # the instrument as it was used: weighted and spread
 
-    def best(self, among: slice = slice(None)) -> int:
-        # The longer spans lean harder on the sides' independence, so they must earn their place.
-        indices = np.arange(len(self.radii))[among]
-        return int(indices[np.argmin(self.radii[among] * 1.1**indices)])
+    def response(self, added: Complexes) -> Complexes:
+        """How far the slope would move if this were added to y."""
+        moved: Complexes = dot(self.applied, added).sum(axis=-1) / self._caught
+        return moved
+
+    def instrument_doubt(self, added: Complexes) -> Floats:
+        """How far it could move if this were part of the instrument. Infinite if that could undo it."""
+        weighted = added * self.weights[:, None]
+        moved, caught = (np.abs(dot(weighted, each).sum(axis=-1)) for each in (self.residual, self.x))
+        left = np.abs(self._caught) - thresholds.RADIUS * caught
+        return np.where(left > 0, moved / np.maximum(left, TINY), np.inf)
+
+    def scatter(self, reach: float) -> Floats:
+        """How far the slope itself varies from change to change (Hildreth and Houck, 1968), if it does.
+
+        A change that is off by more than the part `reach` of the slope is taken for a coincidence.
+        """
+        size = power(self.instrument) * np.abs(self.gain[:, None]) ** 2 / self.noise
+        left, along = power(self.residual) / self.noise, np.abs(dot(self.instrument, self.residual)) ** 2
+        along = along / (power(self.instrument) + TINY) / self.noise
+        allowed = np.abs(reach * self.slope[:, None]) ** 2 * size
+        kept, usable = self.weights * self.noise, self.weights > 0
+        chance = (kept * left).sum(axis=-1, keepdims=True) / (kept.sum(axis=-1, keepdims=True) + TINY)
+        weights = usable / (1 + (left / (thresholds.OUTLIER + allowed)) ** 3) * size / (1 + allowed / 10)
+        variance = (weights * (along - chance)).sum(axis=-1) / ((weights * size).sum(axis=-1) + TINY)
+        # Bounded, so that it takes many changes to show it and no single large one.
+        unrest, telling = left / (1 + left), usable * allowed / (1 + allowed)
+        unrest = usable * (
+            unrest - (unrest * usable).sum(-1, keepdims=True) / (usable.sum(-1, keepdims=True) + TINY)
+        )
+        spread = np.sqrt((unrest**2).sum(axis=-1) / (usable.sum(axis=-1) + TINY) * (telling**2).sum(axis=-1))
+        shown = (telling * unrest).sum(axis=-1) > thresholds.SIGNIFICANT * spread
+        return np.sqrt(np.where(shown, np.maximum(variance, 0), 0))
+
+    @cached_property
+    def gain(self) -> Complexes:
+        """How much x moves with the instrument."""
+        moved: Complexes = (self.weights * dot(self.instrument, self.x)).sum(axis=-1)
+        return moved / ((self.weights * power(self.instrument)).sum(axis=-1) + TINY)
+
+    @cached_property
+    def _caught(self) -> Complexes:
+        caught: Complexes = dot(self.applied, self.x).sum(axis=-1) + TINY
+        return caught
 
 
-def leaks_into(separation: Separation, k: int, used: Bools, marked: Bools) -> Leaks:
-    """Into source k, over the `used` differences. The instrument is the other source at the `marked` ones."""
-    own, other = separation.sources[k] * used, separation.sources[1 - k] * used
-    instrument = other * marked
-    count, length = int(used.sum()), scipy.fft.next_fast_len(len(used))
-    spans = np.array([span for span in SPANS if span <= count / 3])
-    spectra = scipy.fft.fft(np.vstack([own, other, instrument, separation.turn_doubts(k) * used]), length)
-    smoothed = _kernels(length)[: len(spans)] * spectra[2].conj()
-    caught = smoothed @ spectra.T
-    gains = np.abs(caught[:, 1]) + TINY
-    values = caught[:, 0] * caught[:, 1].conj() / gains**2
-    reach = power(smoothed) * length / max(count - 1, 1)
-    variances = (reach * power(spectra[0] - values[:, None] * spectra[1])).sum(axis=1) / gains**2
+def fit(
+    y: Complexes,
+    x: Complexes,
+    instrument: Complexes,
+    usable: Bools,
+    *,
+    start: Complexes | None = None,
+    floor: Floats | float = 0.0,
+    spans: tuple[int, ...] = thresholds.SPANS,
+    misfit: Complexes | None = None,
+) -> Fit:
+    """Over the `usable` changes. `floor` is the least noise power that the residual is granted.
 
-    # The misses may be larger where the instrument is large. If they are so throughout, and not in a chance
-    # few, the differences disagree, which taking many of them does not mend.
-    shares, misses = power(instrument) + TINY, power(own - values[0] * other)
-    size = shares @ shares / shares.sum()
-    shares /= shares.sum()
-    usual, met = misses.sum() / count + TINY, shares @ misses
-    bounded = misses / (misses + usual)
-    throughout = shares @ bounded - bounded[used].mean() > 2.5 * bounded[used].std() * np.sqrt(
-        shares @ shares
+    Where the records are noisy, longer means before and after each change do better: the instrument is spread
+    over whichever of the `spans` gives the smallest error.
+    """
+    instrument = instrument * usable[:, None]
+    zy, zx, yy, xx, xy = dot(instrument, y), dot(instrument, x), power(y), power(x), dot(x, y)
+    slope = _ratio(zy, zx, usable * 1.0) if start is None else start
+    allowed = thresholds.MISFIT**2 * (yy if misfit is None else power(misfit)) * (power(instrument) > 0)
+    for done in range(_ROUNDS):
+        left = np.abs(yy - 2 * (slope.conj()[:, None] * xy).real + np.abs(slope[:, None]) ** 2 * xx)
+        if done % 2 == 0:
+            noise = np.maximum(usual(left, usable), floor)
+        weights = usable / noise / (1 + (left / (thresholds.OUTLIER * noise + 4 * allowed)) ** 3)
+        slope = _ratio(zy, zx, weights)
+    bare = Fit(slope, x, y - slope[:, None, None] * x, instrument, weights, noise, np.zeros(0), instrument)
+    return _spread(bare, spans)
+
+
+def without(values: Complexes, controls: Floats, weights: Floats) -> Complexes:
+    """What weighted least squares on the controls, shaped (control, record), leaves (Frisch and Waugh)."""
+    if not len(controls):
+        return values
+    count = len(controls)
+    normal = (weights @ (controls[:, None] * controls).reshape(count**2, -1).T).reshape(-1, count, count)
+    explained = (values * weights[:, None]) @ controls.T @ np.linalg.pinv(normal, 1e-10, hermitian=True)
+    left: Complexes = values - explained @ controls
+    return left
+
+
+def controlled(port: Port, controls: Floats) -> Port:
+    """The port's changes, less what goes with the controls."""
+    if not len(controls):
+        return port
+    dv, di = (without(each, controls, resistant(each, port.usable)) for each in (port.dv, port.di))
+    return replace(port, dv=dv, di=di).only(port.usable)
+
+
+def resistant(changes: Complexes, usable: Bools) -> Floats:
+    """Weights that leave out the steps."""
+    powers = power(changes)
+    noise = usual(powers, usable)
+    weights: Floats = usable / noise / (1 + (powers / (thresholds.OUTLIER * noise)) ** 3)
+    return weights
+
+
+def predicted(values: Complexes, causes: Floats) -> Complexes:
+    """Each change as the causes predict it from all the other changes, so that its own noise stays out.
+
+    Angrist, Imbens and Krueger, "Jackknife instrumental variables estimation", J. Appl. Econometrics 14, 1999.
+    """
+    _, sizes, basis = np.linalg.svd(causes, full_matrices=False)
+    basis = basis[sizes > thresholds.MISMATCH * sizes.max(initial=TINY)]
+    found: Complexes = values @ basis.T @ basis - (basis**2).sum(axis=0) * values
+    return found
+
+
+def _ratio(above: Complexes, below: Complexes, weights: Floats) -> Complexes:
+    ratio: Complexes = (weights * above).sum(axis=-1) / ((weights * below).sum(axis=-1) + TINY)
+    return ratio
+
+
+def _spread(bare: Fit, spans: tuple[int, ...]) -> Fit:
+    """The variance is that of the same fit with the instrument shifted to every other time.
+
+    That allows for drifts and cycles, which the usual formula takes for independent noise.
+    """
+    root = np.sqrt(bare.weights)[:, None]
+    length, kept = scipy.fft.next_fast_len(root.shape[-1]), bare.weights * bare.noise
+    count = kept.sum(axis=-1, keepdims=True)
+    z, x, u = (scipy.fft.fft(root * each, length) for each in (bare.instrument, bare.x, bare.residual))
+    kernels = _kernels(length, spans)
+    zx, zu = dot(z, x), dot(z, u)
+    caught = zx @ kernels.T + TINY
+    shift = zu @ kernels.T / caught
+    reach = kernels.T**2 * length
+    variance = np.abs(zu) ** 2 @ reach - 2 * (shift.conj() * ((zx.conj() * zu) @ reach)).real
+    variance = np.abs(variance + np.abs(shift) ** 2 * (np.abs(zx) ** 2 @ reach)) / np.maximum(count - 2, 1)
+    # The misses may be larger where the instrument is large.
+    misses = bare.weights * np.abs(dot(bare.instrument, bare.residual)) ** 2 * bare.weights
+    shifted = (np.abs(zu) ** 2).sum(axis=-1) / length / np.maximum(count[:, 0], 1)
+    variance *= np.maximum(misses.sum(axis=-1) / (shifted + TINY), 1)[:, None]
+    # A long span leaves few independent stretches from which to judge the variance.
+    free = np.maximum(count - 2, 1) / (2 + np.array(spans))
+    error = np.sqrt(variance) / np.abs(caught) * scipy.special.stdtrit(2 * free, 0.975) / 1.96
+    error[free < 1] = np.inf
+    best = np.argmin(error * 1.1 ** np.arange(len(spans)), axis=-1)
+    chosen = np.arange(len(best)), best
+    applied = scipy.fft.ifft(z * kernels[best][:, None])[..., : root.shape[-1]] * root
+    slope = bare.slope + shift[chosen]
+    residual = bare.residual - shift[chosen][:, None, None] * bare.x
+    error = (error[chosen] + TINY) * _weakness(bare, applied)
+    return replace(
+        bare,
+        slope=slope,
+        residual=residual,
+        error=np.nan_to_num(error, nan=np.inf, posinf=np.inf),
+        applied=applied,
     )
-    disagreement = _RANGE * np.sqrt(max(met - usual, 0) / size) if throughout else 0
-    chance = radius_95(variances * max(met / usual, 1), max(count - 2, 1) / (2 + spans))
-    rotation = radius_95(power(caught[:, 3:]).sum(axis=1) / gains**2)
-    strengths = gains / np.sqrt(reach @ power(spectra[1]) + TINY)
-    return Leaks(values, np.hypot(chance, rotation) + disagreement, gains, strengths, not throughout)
+
+
+def _weakness(bare: Fit, applied: Complexes) -> Floats:
+    """By how much a region must grow because x may follow the instrument less than it seems (Fieller)."""
+    unexplained = bare.x - bare.gain[:, None, None] * bare.instrument
+    rest = np.minimum(np.abs(dot(applied, unexplained)), np.abs(dot(applied, bare.x)))
+    strength = np.abs(dot(applied, bare.x).sum(axis=-1)) ** 2 / ((rest**2).sum(axis=-1) + TINY)
+    strong = strength > thresholds.WEAKEST
+    return np.where(strong, 1 / (1 - np.sqrt(2 / np.maximum(strength, thresholds.WEAKEST))), np.inf)
 
 
 @lru_cache(maxsize=8)
-def _kernels(length: int) -> Floats:
-    """Spectra of two-sided exponential windows, the best weights for white noise on a random walk.
-
-    All but the first are flat over three differences. A record's noise enters two in a row with opposite
-    signs, so it then cancels between the instrument and the data.
-    """
+def _kernels(length: int, spans: tuple[int, ...]) -> Floats:
+    """Spectra of two-sided exponential windows, the best weights for white noise on a random walk."""
     lags = np.minimum(np.arange(length), length - np.arange(length))
-    windows = [lags == 0, *((1 - 1 / span) ** np.maximum(lags - 1, 0) for span in SPANS[1:])]
-    spectra: Floats = scipy.fft.fft(np.array(windows)).real
+    windows = [(1 - 1 / span) ** np.maximum(lags - 1, 0) if span else lags == 0 for span in spans]
+    spectra: Floats = scipy.fft.fft(np.array(windows, dtype=float)).real
     return spectra

@@ -1,0 +1,1 @@
+"""Each party's harmonic impedances, from the campaign itself: `records` in, `rows` out."""

@@ -1,0 +1,202 @@
+"""Each party's harmonic impedances, from the campaign itself and the fault level."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import time, tzinfo
+from functools import cached_property
+
+import numpy as np
+
+from pacmeter.analysis.bus import Bus, buses
+from pacmeter.analysis.impedance.records import bus_records
+from pacmeter.analysis.impedance.rows import Estimate, estimates_of
+from pacmeter.errors import InputError
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.bus import BusRecords, impedances_at
+from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.methods.sequences import SEQUENCES
+from pacmeter.model.channels import FILTER, SUPPLY
+from pacmeter.model.impedances import Impedances
+from pacmeter.model.notes import Note, order_list
+from pacmeter.model.phasors import Phasors
+from pacmeter.model.study import Study
+from pacmeter.progress import Progress
+from pacmeter.series.downsampling import means_and_excerpt
+from pacmeter.series.pipeline import Series
+
+ESTIMATED = Note("impedances estimated")
+_NAMED_ORDERS = 3
+_SIZEABLE = 0.1  # of the square of the largest order: about a third of its size
+
+
+@dataclass(frozen=True)
+class Estimation:
+    estimates: list[Estimate]
+    zone: tzinfo
+    squares: dict[tuple[str, int], float]  # how much each phase and order matters
+    notes: list[str]
+    doubts: list[Note]  # those of the notes that go with every result
+
+    @cached_property
+    def impedances(self) -> Impedances:
+        entries = filter(None, (each.impedance for each in self.estimates))
+        return Impedances(entries, self.zone, self.doubts, {each.party for each in self.estimates})
+
+    def why_no_supply(self) -> tuple[Reason, list[int]]:
+        """The reason that holds for most of the distortion, and the largest orders that it holds for."""
+        by_reason: dict[Reason, Counter[int]] = defaultdict(Counter)
+        for each in self.estimates:
+            if each.party == SUPPLY and each.reason:
+                by_reason[each.reason].update({each.order: self.squares.get((each.phase, each.order), 0)})
+        reason = max(by_reason, key=lambda each: (by_reason[each].total(), len(by_reason[each])))
+        largest = by_reason[reason].most_common(_NAMED_ORDERS)
+        return reason, sorted(order for order, square in largest if square >= _SIZEABLE * largest[0][1])
+
+
+def estimate_impedances(
+    chunks: Iterator[Phasors], zone: tzinfo, study: Study, progress: Progress
+) -> Estimation:
+    """Of the study, only the fault level and the nominal voltage count."""
+    phasors, excerpt = means_and_excerpt(chunks, thresholds.LONGEST_GAP + 1)
+    notes: list[Note] = []
+    estimates = _estimates(phasors, zone, study, notes, progress)
+    if excerpt is not None:
+        notes.append(Note("estimate.long campaign", seconds=phasors.seconds, count=len(excerpt)))
+        estimates = _better(estimates, _estimates(excerpt, zone, study, [], progress))
+    valid = phasors if phasors.flagged.all() else phasors.select(~phasors.flagged)
+    squares = {
+        (bus.phase, order): square
+        for bus in buses(valid)
+        for order, square in zip(bus.orders.tolist(), bus.harmonic_squares().tolist(), strict=True)
+    }
+    doubts = [each for each in notes if each.code in ("fault level contradicted", "fault level needs volts")]
+    said = [*phasors.notes, *notes, *_notes(estimates, zone), *_unlike_a_network(estimates)]
+    return Estimation(estimates, zone, squares, list(dict.fromkeys(said)), doubts)
+
+
+def needed_impedances(series: Series, study: Study, progress: Progress) -> Impedances:
+    """Estimates for an analysis that cannot go on without the supply's."""
+    estimation = estimate_impedances(series.chunks(study.interval, lean=True), series.zone, study, progress)
+    if SUPPLY in estimation.impedances.parties:
+        return estimation.impedances
+    reason, orders = estimation.why_no_supply()
+    other_ways = "Or give a table with --impedances; `pacmeter nameplate` makes one from ratings"
+    if reason is Reason.NO_ANGLES:
+        remedy = (
+            "Magnitudes alone give no shares; with --impedances they serve for `pacmeter emission` "
+            "and for --method magnitude-only"
+        )
+    elif study.short_circuit_mva:
+        remedy = " ".join([*estimation.doubts, reason.advice, other_ways])
+    else:
+        remedy = f"{Note('estimate.ask for the fault level')} {reason.advice} {other_ways}"
+    raise InputError(
+        f"the impedance of the supply is needed, and these records cannot tell it ({reason.label}) "
+        f"where the distortion is largest, at {order_list(orders)}. {remedy}"
+    )
+
+
+def _estimates(
+    phasors: Phasors, zone: tzinfo, study: Study, notes: list[Note], progress: Progress
+) -> list[Estimate]:
+    if (phasors.orders == 1).all():
+        raise InputError("there is no harmonic order, only the fundamental")
+    phases = buses(phasors)
+    if silent_phases := [bus.phase for bus in phases if bus.voltage is None]:
+        if len(silent_phases) == len(phases):
+            phases[0].required_voltage("an impedance")
+        notes.append(Note("estimate.no voltage", phases=silent_phases))
+        phases = [bus for bus in phases if bus.voltage]
+    if flagged := int(phasors.flagged.sum()):
+        notes.append(Note("estimate.flagged", count=flagged, records=len(phasors)))
+    if phasors.flagged.all():  # one record without values is as good as none, and simpler
+        phases = buses(
+            replace(
+                first := phasors.select(slice(0, 1)),
+                flagged=~first.flagged,
+                magnitude=first.magnitude * np.nan,
+                mean=None,
+            )
+        )
+        phases = [bus for bus in phases if bus.voltage]
+    groups = [phases[0].three_phases] if phases[0].three_phases else [(bus,) for bus in phases]
+    fault_va = study.short_circuit_mva and 1e6 * study.short_circuit_mva
+    estimates = []
+    for done, group in enumerate(groups):
+        progress("estimating impedances", done, len(groups))
+        records = bus_records(group, zone, fault_va, study.nominal_kv and 1e3 * study.nominal_kv)
+        found = impedances_at(records)
+        if not records.loads:
+            notes.append(Note("estimate.no fundamental"))
+        if fault_va and not records.fault_ohm:
+            notes.append(Note("fault level needs volts"))
+        if fault_va and records.fault_ohm and found.contradiction:
+            mva = fault_va / 1e6 * records.fault_ohm / found.contradiction.value
+            notes.append(Note("fault level contradicted", stated=fault_va / 1e6, found=float(f"{mva:.2g}")))
+        rows = estimates_of(found, records, [bus.phase for bus in group], zone)
+        estimates += _explained(rows, group[0], records)
+    progress("estimating impedances", len(groups), len(groups))
+    places = [*(bus.phase for bus in phases), *SEQUENCES]
+    return sorted(estimates, key=lambda each: places.index(each.phase))
+
+
+def _explained(rows: list[Estimate], bus: Bus, records: BusRecords) -> list[Estimate]:
+    """Put right what the estimator cannot know: why records were unusable."""
+    no_angles = np.any(
+        [np.isnan(each.phasor).all(axis=0) & ~np.isnan(each.magnitude).all(axis=0) for each in bus.signals],
+        axis=0,
+    )
+    few = ~records.port(records.line, SUPPLY).usable.any(axis=-1)
+    reasons = dict.fromkeys(records.orders[few].tolist(), Reason.FEW_RECORDS)
+    reasons |= dict.fromkeys(bus.orders[no_angles].tolist(), Reason.NO_ANGLES)
+    return [
+        replace(each, reason=reasons.get(each.order, each.reason)) if each.reason else each for each in rows
+    ]
+
+
+def _better(means: list[Estimate], excerpt: list[Estimate]) -> list[Estimate]:
+    """Each order from a long campaign's means, or from an excerpt of it. Only the means can place a change."""
+
+    def radii(rows: list[Estimate]) -> dict[int, float]:
+        found: dict[int, float] = defaultdict(float)
+        for each in rows:
+            if each.party == SUPPLY and each.phase not in SEQUENCES:
+                found[each.order] = max(found[each.order], np.inf if each.reason else each.radius)
+        return found
+
+    changing = {
+        each.order for each in (*means, *excerpt) if each.start or each.end or each.reason is Reason.CHANGES
+    }
+    of_means, of_excerpt = radii(means), radii(excerpt)
+    closer = {order for order in of_means if of_excerpt[order] < of_means[order]} - changing
+    places = list(dict.fromkeys([*(each.phase for each in means), *SEQUENCES]))
+    rows = [each for each in means if each.order not in closer] + [e for e in excerpt if e.order in closer]
+    return sorted(rows, key=lambda each: (places.index(each.phase), each.order))
+
+
+def _notes(estimates: list[Estimate], zone: tzinfo) -> Iterator[Note]:
+    if any(each.reason is None for each in estimates):
+        yield Note("estimate.regions")
+    if any(each.start or each.end for each in estimates):
+        yield Note("estimate.periods")
+    if any(isinstance(each.start, time) for each in estimates):
+        yield Note("estimate.times of day", zone=str(zone))
+    for reason in Reason:
+        if count := sum(each.reason is reason for each in estimates):
+            yield Note("estimate.undetermined", count=count, reason=reason.label, advice=reason.advice)
+
+
+def _unlike_a_network(estimates: list[Estimate]) -> Iterator[Note]:
+    """A reversed current swaps the two sides' impedances, and both stay passive."""
+    known = [(each, each.ohm) for each in estimates if each.ohm is not None and each.reason is None]
+    lowest = min((each.order for each, _ in known if each.party == SUPPLY), default=0)
+    supply = {each.phase: ohm for each, ohm in known if each.party == SUPPLY and each.order == lowest}
+    if any(ohm.imag < 0 for ohm in supply.values()) or any(
+        each.party.casefold() not in (SUPPLY, FILTER)
+        and each.order == lowest
+        and ohm.imag > 0
+        and abs(ohm) < abs(supply.get(each.phase, 0))
+        for each, ohm in known
+    ):
+        yield Note("estimate.unlike a network", orders=[lowest])

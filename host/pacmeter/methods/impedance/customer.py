@@ -1,0 +1,119 @@
+"""What the records show of a customer's admittance, and what its own emission shows of the supply.
+
+The two sides' sources are independent once a customer's load is allowed for. So whichever impedance is known
+gives that side's source, and this is an instrument for the other (Hausman and Taylor, "Identification in
+linear simultaneous equations models with covariance restrictions", Econometrica 51, 1983).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pacmeter.methods.impedance.changes import Port, noise_of, power
+from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
+from pacmeter.methods.impedance.instrument import Fit, controlled, fit, predicted, resistant, without
+from pacmeter.methods.impedance.loads import Load
+from pacmeter.methods.impedance.own_changes import from_own_changes
+from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.methods.impedance.sides import CUSTOMER_SIDE
+from pacmeter.methods.impedance.timetable import Clock
+from pacmeter.model.arrays import Bools, Complexes, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Customer:
+    port: Port
+    load: Load | None
+    others: list[Load]  # the other customers'
+    clock: Clock
+
+    @cached_property
+    def alone(self) -> Evidence:
+        """What needs no impedance of the supply: steps outside this party, and the other customers' loads."""
+        own = self._own(self._port)
+        if not len(self._controls) or not any(len(each.causes) for each in self.others):
+            return own
+        port, causes = self._port, np.vstack([each.causes for each in self.others])
+        kept = port.usable.any(axis=0) * 1.0
+        causes = without(causes[None] + 0j, self._controls, kept[None])[0].real * kept
+        return best_of(own, evidence_of(self._fit(port, predicted(port.dv, causes), (0,)), "load"))
+
+    def evidence(self, supply: Port, ohm: Complexes, error: Floats, changes: Bools) -> Evidence:
+        """From these changes. The supply's impedance and its error are by order and record."""
+        own = self.alone if changes.all() else self._own(self._port.only(changes))
+        by_background = self._against(supply, ohm, error, changes)
+        # Steps show best how far the impedance varies, and in which state it is.
+        scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)
+        if not len(self._controls):  # nothing then removes a cause that both sides share
+            by_background = by_background.refused(own.reason == Reason.TOGETHER, Reason.TOGETHER)
+        return best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
+
+    def _own(self, port: Port) -> Evidence:
+        port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
+        return from_own_changes(controlled(port, self._controls), self.clock, CUSTOMER_SIDE)[0]
+
+    def _against(self, supply: Port, ohm: Complexes, error: Floats, changes: Bools) -> Evidence:
+        port = self._port.only(changes & np.isfinite(error) & supply.usable)
+        background = supply.dv - ohm[:, None] * supply.di
+        found = self._fit(port, background, None)
+        doubt = lasting(
+            np.nan_to_num(error, posinf=0)[:, None] * supply.di, found.weights * found.noise > 0.5
+        )
+        doubt = without(doubt, self._controls, found.weights)
+        evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))
+        return evidence.refused(np.isinf(evidence.error), Reason.STEADY)
+
+    def emission(self, siemens: Complexes) -> Complexes:
+        """Changes of its source that its load does not explain, given its admittance."""
+        port = self._port
+        changes = port.di - siemens[:, None, None] * port.dv
+        return without(changes, self._controls, resistant(changes, port.usable)) * port.usable[:, None]
+
+    def _fit(self, port: Port, instrument: Complexes, spans: tuple[int, ...] | None) -> Fit:
+        """With the load as a control. Without `spans`, only what lasts of the instrument counts."""
+        weights, start, kept = resistant(port.di, port.usable), None, port.usable
+        for _ in range(2):
+            y, x, z = (without(each, self._controls, weights) for each in (port.di, port.dv, instrument))
+            z = z if spans else lasting(z, kept)
+            found = fit(y, x, z, port.usable, start=start, floor=noise_of(power(port.current)), spans=(0,))
+            weights, start, kept = found.weights, found.slope, found.weights * found.noise > 0.5
+        return found
+
+    @cached_property
+    def _port(self) -> Port:
+        """Less its own steps, at which its source changes in more ways than its load can tell."""
+        return self.port.only(~self.load.stepped) if self.load else self.port
+
+    @cached_property
+    def _controls(self) -> Floats:
+        return self.load.controls if self.load else np.zeros((0, self.port.usable.shape[-1]))
+
+
+def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
+    """The supply's impedance, with the emission of each customer whose admittance is known as the instrument."""
+    known = [each for each in customers if len(each._controls) and each.alone.sound.any()]
+    if not known:
+        return None
+    calm = np.all([each._port.usable for each in customers], axis=0)
+    port, controls = supply.only(calm), np.vstack([each._controls for each in customers])
+    weights = resistant(port.dv, port.usable)
+    y, x = (without(each, controls, weights) for each in (port.dv, port.di))
+    emitted = sum(each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known)
+    found = fit(y, x, lasting(without(emitted, controls, weights), port.usable), port.usable, spans=(0,))
+    doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.error, 0) for each in known], axis=0)
+    doubt = found.instrument_doubt(lasting(doubts[:, None, None] * y, port.usable))
+    evidence = evidence_of(found, "emission").widened(doubt)
+    return replace(evidence, lever=0 * evidence.lever)
+
+
+def lasting(changes: Complexes, kept: Bools) -> Complexes:
+    """Each change with its two neighbours, which shares no meter's noise with the change itself.
+
+    Griliches and Hausman, "Errors in variables in panel data", J. Econometrics 31, 1986.
+    """
+    inner = kept & np.roll(kept, 1, axis=-1) & np.roll(kept, -1, axis=-1)
+    longer: Complexes = (changes + np.roll(changes, 1, axis=-1) + np.roll(changes, -1, axis=-1)) * inner[
+        :, None
+    ]
+    return longer

@@ -1,0 +1,102 @@
+"""What one method measured of one party's impedance, for every order."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY, count_events, dot, power
+from pacmeter.methods.impedance.instrument import Fit
+from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
+
+_RANGE = 1.8  # from the scatter of a wandering slope to half its range
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The supply's is in ohms and a customer's in siemens: each is near zero when it matters least."""
+
+    value: Complexes
+    chance: Floats  # one standard error; infinite where there is no value
+    scatter: Floats  # how far the impedance itself varies, on the same scale
+    method: Names
+    steps: Ints  # how many it rests on; 0 if on variation
+    reason: Names  # a `Reason` where the value is missing or not to be trusted
+    # By order and change, for finding states: miss = (the true value − `value`) · lever + noise.
+    miss: Complexes
+    lever: Complexes
+    noise: Floats
+
+    @property
+    def error(self) -> Floats:
+        return self.chance + self.scatter
+
+    @property
+    def sound(self) -> Bools:
+        return np.isfinite(self.error) & (self.reason == None)  # noqa: E711 (for each order)
+
+    @property
+    def sound_error(self) -> Floats:
+        return np.where(self.sound, self.error, np.inf)
+
+    @property
+    def close(self) -> Bools:
+        return thresholds.RADIUS * self.sound_error <= thresholds.OWN_ENOUGH * np.abs(self.value)
+
+    def without(self, orders: Bools) -> "Evidence":
+        return self.refused(orders, Reason.STEADY)
+
+    def refused(self, where: Bools, reason: Reason) -> "Evidence":
+        return replace(self, reason=np.where(where, np.array(reason), self.reason))
+
+    def widened(self, error: Floats) -> "Evidence":
+        return replace(self, chance=np.hypot(self.chance, error))
+
+    def unless(self, where: Bools, other: "Evidence") -> "Evidence":
+        """This, but the other at these orders."""
+        pairs = ((getattr(other, each.name), getattr(self, each.name)) for each in fields(self))
+        return Evidence(*(np.where(where, theirs.T, ours.T).T for theirs, ours in pairs))
+
+
+def no_evidence(orders: int, records: int, reason: Reason) -> Evidence:
+    none = np.zeros((orders, records), dtype=complex)
+    return Evidence(
+        np.zeros(orders, dtype=complex),
+        np.full(orders, np.inf),
+        np.zeros(orders),
+        np.full(orders, None),
+        np.zeros(orders, dtype=np.int64),
+        np.full(orders, reason),
+        none,
+        none,
+        np.ones(none.shape),
+    )
+
+
+def evidence_of(fit: Fit, method: str, stepped: Bools | None = None, loose: bool = False) -> Evidence:
+    """A slope that wanders is given a region that spans it. A customer's is `loose`: it may go far."""
+    size = np.sqrt(power(fit.instrument))
+    return Evidence(
+        fit.slope,
+        fit.error,
+        _RANGE / thresholds.RADIUS * fit.scatter(thresholds.LOOSE if loose else 2 * thresholds.MISFIT),
+        np.full(len(size), method, dtype=object),
+        np.zeros(len(size), dtype=np.int64) if stepped is None else count_events(stepped),
+        np.where(np.isfinite(fit.error), np.array(None), np.array(Reason.STEADY)),
+        dot(fit.instrument, fit.residual) / (size + TINY),
+        size * fit.gain[:, None],
+        fit.noise,
+    )
+
+
+def best_of(first: Evidence, *others: Evidence) -> Evidence:
+    """At each order the closest that is sound. Failing that, the first that shows anything at all."""
+    for other in others:
+        silent = (
+            ~first.sound
+            & np.isinf(first.error)
+            & (np.isfinite(other.error) | (first.reason == Reason.STEADY))
+        )
+        first = first.unless((other.sound_error < first.sound_error) | silent, other)
+    return first

@@ -1,0 +1,167 @@
+"""From evidence to an answer for each order: the curve through it, and the fault level against it."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY
+from pacmeter.methods.impedance.circuits import Circuits
+from pacmeter.methods.impedance.curve import Curve, Size, any_size
+from pacmeter.methods.impedance.evidence import Evidence, best_of
+from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
+from pacmeter.model.impedances import FAULT_LEVEL, FEW_STEPS, RECORDS
+
+OTHER_ORDERS, NO_NEUTRAL = "other orders", "no neutral"
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """By order: ohms for the supply, and siemens for a customer."""
+
+    value: Complexes
+    radius: Floats  # of the 95 % region; infinite where nothing at all is known
+    method: Names
+    steps: Ints
+    reason: Names  # a `Reason` where this is no estimate, even if the region is finite
+
+    @property
+    def estimated(self) -> Bools:
+        return np.equal(self.reason, np.array(None))
+
+    def unless(self, where: Bools, other: "Findings") -> "Findings":
+        """These, but the other's at some orders."""
+        return Findings(
+            *(np.where(where, getattr(other, f.name), getattr(self, f.name)) for f in fields(self))
+        )
+
+
+class SupplyFindings(NamedTuple):
+    findings: Findings
+    size: Size | None  # the impedance at the fundamental
+    contradiction: Size | None = None  # what the records say of it, if that is not what was stated
+
+
+def basis_of(method: str | None, steps: float | None) -> str:
+    if method == FAULT_LEVEL:
+        return FAULT_LEVEL
+    return FEW_STEPS if 0 < (steps or 0) < thresholds.FEW_STEPS else RECORDS
+
+
+def supply_findings(
+    circuits: Circuits, trusted: Evidence, doubtful: list[Evidence], stated: Size | None
+) -> SupplyFindings:
+    """`stated` is from the fault level. Without it, doubtful evidence does not count."""
+    if stated is None:
+        if not trusted.sound.any():
+            return SupplyFindings(_own(trusted, thresholds.WIDEST_SUPPLY), None)
+        curve = _curve(circuits, trusted, None)
+        return SupplyFindings(_joined(trusted, curve, thresholds.WIDEST_SUPPLY), curve.likely_size)
+    few = trusted.sound & (trusted.steps > 0) & (trusted.steps < thresholds.FEW_STEPS)
+    doubtful, trusted = [*doubtful, trusted.refused(~few, Reason.STEADY)], trusted.refused(few, Reason.STEADY)
+    if _support(circuits, trusted, stated) < thresholds.CONFLICT:
+        return _contradicted(circuits, trusted, stated)
+    evidence = trusted
+    for each in doubtful:
+        # The orders share the bias, so taking several must not average it away.
+        bias = thresholds.DOUBTFUL_BIAS * np.sqrt(max(_close(each).sum(), 1)) * np.abs(each.value)
+        if _support(circuits, each, stated) > thresholds.CONFIRMED:
+            evidence = best_of(evidence, each.widened(bias))
+    curve = _curve(circuits, evidence, stated)
+    found = _joined(trusted, curve, np.inf, thresholds.FAULT_LEVEL_COVER)
+    # An answer rests on the fault level unless the records alone come about as close.
+    alone = supply_findings(circuits, trusted, [], None).findings
+    rests = ~(alone.estimated & (alone.radius < 1.5 * found.radius))
+    method = np.where(rests, FAULT_LEVEL, alone.method)
+    return SupplyFindings(
+        replace(found, method=method, steps=np.where(rests, 0, alone.steps)), curve.likely_size
+    )
+
+
+def zero_sequence_findings(
+    circuits: Circuits, trusted: Evidence, doubtful: list[Evidence], line: Size | None, stated: bool
+) -> Findings:
+    """The supply's. `line` is the other sequences' size, which rests on a fault level if that is `stated`."""
+    if stated or line is None:
+        return supply_findings(circuits, trusted, doubtful, line).findings
+    return _joined(trusted, _curve(circuits, trusted, line), thresholds.WIDEST_SUPPLY)
+
+
+def no_neutral(orders: int) -> Findings:
+    """A customer's zero sequence, where it draws none."""
+    none = np.zeros(orders)
+    return Findings(
+        none + 0j,
+        none,
+        np.full(orders, NO_NEUTRAL, dtype=object),
+        none.astype(np.int64),
+        np.full(orders, None),
+    )
+
+
+def customer_findings(circuits: Circuits, evidence: Evidence, load: float) -> Findings:
+    """`load` is in siemens, or 0 if unknown."""
+    widest = thresholds.WIDEST_CUSTOMER / (1 + thresholds.WIDEST_CUSTOMER)
+    if not evidence.sound.any():
+        return _own(evidence, widest)
+    return _joined(evidence, _curve(circuits, evidence, Size(load, 0.5) if load else None), widest)
+
+
+def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> SupplyFindings:
+    """Either may be wrong, so each region grows to hold both."""
+    curve = _curve(circuits, trusted, None)
+    found = _joined(trusted, curve, np.inf)
+    value, radius = Curve(circuits, stated, trusted.value, trusted.error + np.inf).regions()
+    radius = np.maximum(
+        found.radius, np.abs(value - found.value) + thresholds.RADIUS * stated.error * np.abs(value)
+    )
+    method = np.full(len(radius), FAULT_LEVEL, dtype=object)
+    return SupplyFindings(replace(found, radius=radius, method=method), stated, curve.likely_size)
+
+
+def _support(circuits: Circuits, evidence: Evidence, stated: Size) -> float:
+    """The Bayes factor of the stated size against any other (Kass and Raftery, 1995)."""
+    if not evidence.sound.any():
+        return 1.0
+    likelihoods = [_curve(circuits, evidence, size).log_likelihood for size in (stated, None)]
+    return float(np.exp(np.clip(likelihoods[0] - likelihoods[1], -50, 50)))
+
+
+def _curve(circuits: Circuits, evidence: Evidence, size: Size | None) -> Curve:
+    values, errors = evidence.value, evidence.sound_error
+    return Curve(circuits, size or any_size(circuits, values, errors), values, errors)
+
+
+def _close(evidence: Evidence) -> Bools:
+    return thresholds.RADIUS * evidence.sound_error < thresholds.WIDEST_SUPPLY * np.abs(evidence.value)
+
+
+def _own(evidence: Evidence, widest: float) -> Findings:
+    radius = np.maximum(
+        thresholds.RADIUS * evidence.sound_error, thresholds.NARROWEST * np.abs(evidence.value)
+    )
+    wide = evidence.sound & (radius > widest * (np.abs(evidence.value) + TINY))
+    reason = np.where(wide, np.array(Reason.IMPRECISE), evidence.reason)
+    return Findings(evidence.value, radius, evidence.method, evidence.steps, reason)
+
+
+def _joined(evidence: Evidence, curve: Curve, widest: float, cover: float = 0.95) -> Findings:
+    own = _own(evidence, widest)
+    value, radius = curve.regions(cover)
+    radius = np.maximum(radius, thresholds.NARROWEST * np.abs(value))
+    borrows = (own.radius > thresholds.OWN_ENOUGH * np.abs(own.value)) & (radius < own.radius)
+    # With a size of any, an order has nothing but the others to borrow from.
+    borrows &= (evidence.sound.sum() > evidence.sound) | (curve.size.error < 1)
+    borrows &= np.abs(value - own.value) <= own.radius
+    value, radius = np.where(borrows, value, own.value), np.where(borrows, radius, own.radius)
+    mostly = radius < own.radius / 2
+    reason = np.where(evidence.sound, np.array(Reason.IMPRECISE), own.reason)
+    return Findings(
+        value,
+        radius,
+        np.where(mostly, OTHER_ORDERS, own.method),
+        np.where(mostly, own.steps.max(), own.steps),
+        np.where(radius <= widest * np.abs(value), np.array(None), reason),
+    )

@@ -1,0 +1,121 @@
+"""A customer's load at the fundamental. Its harmonics follow it, and the background does not."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY, both_ends, change, glitches, steps, surprise
+from pacmeter.methods.impedance.instrument import without
+from pacmeter.methods.impedance.timetable import Clock, on_timetable
+from pacmeter.model.arrays import Bools, Complexes, Floats
+
+_CURVE = (0.5, 2, 3)  # powers of the load, besides the first, that follow a source's size and angle over it
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    siemens: Complexes  # (phase, record): each phase's current over its voltage; NaN where unknown
+    volts: Floats  # (record,)
+    joined: Bools
+    clock: Clock
+
+    @cached_property
+    def known(self) -> Bools:
+        """The changes."""
+        good = np.isfinite(self.siemens).all(axis=0)
+        good &= ~glitches(self._filled[None], (both_ends(good) & self.joined)[None])[0]
+        return both_ends(good) & self.joined
+
+    @cached_property
+    def peak(self) -> float:
+        """Siemens at full load; 0 if unknown."""
+        return float(np.abs(self._filled[:, self.known]).mean(axis=0).max(initial=0))
+
+    @property
+    def mean(self) -> Complexes:
+        """Of the phases, by record."""
+        mean: Complexes = self._filled.mean(axis=0)
+        return mean
+
+    @property
+    def generates(self) -> bool:
+        """Then it follows the weather, as its neighbours of the same kind do."""
+        watts = self._filled.real.mean(axis=0)
+        return bool(-watts.min() > self.peak / 2)
+
+    @cached_property
+    def stepped(self) -> Bools:
+        return self._steps(thresholds.STEP)
+
+    @cached_property
+    def stirred(self) -> Bools:
+        """The steps, and what may be smaller ones."""
+        return self._steps(thresholds.MISS / 2)
+
+    @cached_property
+    def scheduled(self) -> Bools:
+        """The steps that follow a timetable."""
+        return on_timetable(self._changes[None], self.stepped[None], self.clock)[0]
+
+    @cached_property
+    def switching(self) -> Floats:
+        """How much each change looks like that of a bank, which has no active power; or else of a motor."""
+        moved = self._changes.mean(axis=0)
+        reactive = np.maximum(np.abs(moved.imag) - np.abs(moved.real), 0) + np.abs(moved.imag) / 10
+        return surprise(reactive, self.known)
+
+    @cached_property
+    def unexplained_sag(self) -> Floats:
+        """How much each change of the voltage looks like that of a bank upstream."""
+        sag, moved = change(np.nan_to_num(self.volts)), self._changes.mean(axis=0)
+        left = without(sag[None, None] + 0j, np.array([moved.real, moved.imag]), self.known[None] * 1.0)
+        return surprise(left[0, 0].real, self.known)
+
+    @cached_property
+    def causes(self) -> Floats:
+        """Changes of what its harmonics may follow, shaped (cause, change). None if the load is constant."""
+        amperes = self._filled * np.nan_to_num(self.volts)
+        size = np.abs(amperes.real.mean(axis=0))
+        if not self._varies:
+            return np.zeros((0, len(size)))
+        top = np.abs(amperes).max()
+        levels = np.vstack([amperes.real / top, amperes.imag / top, [(size / top) ** n for n in _CURVE]])
+        found: Floats = change(levels) * self.known
+        return found
+
+    @cached_property
+    def controls(self) -> Floats:
+        """The same, and the voltage's own change, which a source also follows."""
+        if not len(self.causes):
+            return self.causes
+        sag = change(np.log(np.nan_to_num(self.volts) + TINY)) * self.known
+        return np.vstack([self.causes, sag * np.abs(self._filled).mean(axis=0) / self.peak])
+
+    @property
+    def _varies(self) -> bool:
+        """By more than noise, which changes by more from one record to the next than it strays in all."""
+        if not self.known.any():
+            return False
+        strays = self._filled[:, self.known].std(axis=1)
+        jitter = np.sqrt((np.abs(self._changes[:, self.known]) ** 2).mean(axis=1))
+        return bool(
+            self.stepped.any()
+            or (strays > np.maximum(0.85 * jitter, thresholds.METER_NOISE * self.peak)).any()
+        )
+
+    @cached_property
+    def _filled(self) -> Complexes:
+        return np.nan_to_num(self.siemens)
+
+    @cached_property
+    def _changes(self) -> Complexes:
+        changes: Complexes = change(self._filled) * self.known
+        return changes
+
+    def _steps(self, times: float) -> Bools:
+        """Phase by phase, since the steps of single-phase loads would together be the usual thing."""
+        known = np.broadcast_to(self.known, self.siemens.shape)
+        found: Bools = steps(self._changes[:, None], known, np.abs(self._filled) ** 2, times).any(axis=0)
+        return found

@@ -1,0 +1,168 @@
+"""The states of a network whose banks switch, by a Markov-switching regression.
+
+Goldfeld and Quandt, "A Markov model for switching regressions", J. Econometrics 1, 1973. All the orders vote
+on each record's state, a switch has a price, and the cheapest path is Viterbi's.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY, both_ends
+from pacmeter.methods.impedance.evidence import Evidence
+from pacmeter.methods.impedance.timetable import DAY, Clock
+from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
+
+_ROUNDS = 5  # of assigning records and fitting states; the path has settled by then
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    records: Bools  # those that are surely in it
+    likely: Bools  # and those that are more likely in it than in any other
+    evidence: Evidence
+
+
+def states_of(
+    whole: State,
+    measure: Callable[[Bools], Evidence],
+    size: Floats,
+    switching: Floats,
+    clock: Clock,
+    depth: int = 0,
+) -> list[State]:
+    """`whole` itself, or the states in it.
+
+    `measure` takes the changes that count. A state must differ by a part of `size` at some order. `switching`
+    is how much each change of the fundamental looks like a bank's, as a log-likelihood.
+    """
+    if depth == thresholds.STATE_DEPTH or (lead := _second_lead(whole, size, switching, clock)) is None:
+        return [whole]
+    sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
+    first, second = (
+        State(sure & each, whole.likely & each, measure(both_ends(sure & each)))
+        for each in (lead <= 0, lead > 0)
+    )
+    states = [
+        each
+        for half in (first, second)
+        for each in states_of(half, measure, size, switching, clock, depth + 1)
+    ]
+    return states if _differ([each.evidence for each in states], size) else [whole]
+
+
+def _differ(found: list[Evidence], size: Floats) -> bool:
+    values, errors = np.array([each.value for each in found]), np.array([each.sound_error for each in found])
+    apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
+    return bool(
+        np.isfinite(errors).any(axis=1).all() and (apart > thresholds.LEAST_STATE_CHANGE * size / 2).any()
+    )
+
+
+def _second_lead(whole: State, size: Floats, switching: Floats, clock: Clock) -> Floats | None:
+    """By how much a second state leads at each record, if there is one."""
+    found = whole.evidence
+    voting = np.isfinite(found.error) & (size > 0) & np.isfinite(size)
+    if not voting.any():
+        return None
+    miss, lever = found.miss[voting], found.lever[voting] * whole.records
+    noise = found.noise[voting] + np.abs(thresholds.LEAST_STATE_CHANGE / 2 * size[voting, None] * lever) ** 2
+    miss, lever = miss / np.sqrt(noise), lever / np.sqrt(noise)
+    prices = np.clip(
+        thresholds.SWITCH_AT_BANK + 2 * (max(np.quantile(switching, 0.995), 5) - switching),
+        thresholds.SWITCH_AT_BANK,
+        thresholds.SWITCH,
+    )
+    # Another state's records lie between two switches already.
+    prices = np.where(both_ends(whole.likely), prices, 0)
+    # A clock's switches are paid for once, however many days there are.
+    axes = [np.arange(len(prices))]
+    if clock.local is not None and np.ptp(clock.seconds) > 2 * DAY:
+        axes.append(np.unique(clock.local % DAY, return_inverse=True)[1])
+    paths = [_best_path(miss, lever, prices, slots, whole.likely) for slots in axes]
+    gain, lead = max(paths, key=lambda each: each[0])
+    # Each order has a second value to fit, which gains about one by chance.
+    return lead if gain > thresholds.SWITCH + 2 * len(miss) else None
+
+
+def _best_path(
+    miss: Complexes, lever: Complexes, prices: Floats, slots: Ints, among: Bools
+) -> tuple[float, Floats]:
+    """What two states gain over one, and the second's lead. The records of one slot share their state."""
+    prices = np.bincount(slots, prices) / np.bincount(slots)
+    second = _first_guess(miss, lever, slots)
+    for _ in range(_ROUNDS):
+        offsets = [_offset(miss, lever * each[slots]) for each in (~second, second)]
+        costs = np.array([_cost(miss - each[:, None] * lever).sum(axis=0) for each in offsets])
+        lead = _lead(np.bincount(slots, costs[0] - costs[1]), prices)
+        second, before = lead > 0, second
+        if (second == before).all() or (second == second[0]).all():
+            break
+    own = np.unique(slots[among])
+    switches = own[1:][np.diff(second[own])]
+    if not len(switches) or _take_turns(costs[0] - costs[1]):
+        return 0.0, lead[slots]
+    gain = (
+        _cost(miss - _offset(miss, lever)[:, None] * lever).sum()
+        - np.where(second[slots], *costs[::-1]).sum()
+    )
+    return float(gain - np.maximum(prices[switches], 1).sum()), lead[slots]
+
+
+def _take_turns(favour: Floats) -> bool:
+    """Two slopes that alternate at random are two causes, not two states (Wald and Wolfowitz's runs, 1940)."""
+    plain = np.abs(favour) > thresholds.SURE_STATE
+    second = favour[plain & ~both_ends(plain)] > 0
+    count, pairs = len(second), 2 * second.sum() * (~second).sum()
+    if count < 2 * thresholds.FEW_STEPS:
+        return False
+    spread = np.sqrt(max(pairs * (pairs - count), 0) / (count - 1)) / count
+    return bool(pairs / count - np.diff(second).sum() < thresholds.SIGNIFICANT * spread)
+
+
+def _first_guess(miss: Complexes, lever: Complexes, slots: Ints) -> Bools:
+    """By the sign of the smoothed misses' first principal component."""
+    scores = lever.conj() * miss / np.maximum(np.abs(miss) / (1 + np.abs(lever) * 20), 1)
+    weights = np.abs(lever) ** 2
+    scores -= weights * (scores.sum(axis=-1) / (weights.sum(axis=-1) + TINY))[:, None]
+    scores /= np.sqrt((np.abs(scores) ** 2).mean(axis=-1, keepdims=True)) + TINY
+    by_slot = np.array([np.bincount(slots, each) for each in (*scores.real, *scores.imag)])
+    smooth = scipy.ndimage.gaussian_filter1d(by_slot, thresholds.NEIGHBOURHOOD / 3)
+    guess: Bools = np.linalg.eigh(smooth @ smooth.T)[1][:, -1] @ smooth > 0
+    return guess
+
+
+def _cost(misses: Complexes) -> Floats:
+    """A Student's t with four degrees of freedom, since the other side steps now and then."""
+    costs: Floats = 3 * np.log1p(np.abs(misses) ** 2 / 3)
+    return costs
+
+
+def _offset(miss: Complexes, lever: Complexes) -> Complexes:
+    weights = np.ones(miss.shape)
+    for _ in range(_ROUNDS):
+        offset: Complexes = (weights * lever.conj() * miss).sum(-1) / (
+            (weights * np.abs(lever) ** 2).sum(-1) + TINY
+        )
+        weights = 1 / (3 + np.abs(miss - offset[:, None] * lever) ** 2)
+    return offset
+
+
+def _lead(favour: Floats, prices: Floats) -> Floats:
+    """By how much the best path through the second state at each record beats the best through the first."""
+    changes = np.c_[np.maximum(favour, 0), np.maximum(-favour, 0), prices][1:].tolist()
+    lead: Floats = np.add(_carried(changes), _carried(changes[::-1])[::-1])
+    return lead
+
+
+def _carried(changes: list[list[float]]) -> list[float]:
+    """The lead from record to record. A change costs what its state does; or, between two, the price."""
+    lead, leads = 0.0, [0.0]
+    for in_first, in_second, price in changes:
+        staying, leaving = lead + in_first, lead + price
+        lead = (staying if staying < price else price) - (in_second if in_second < leaving else leaving)
+        leads.append(lead)
+    return leads

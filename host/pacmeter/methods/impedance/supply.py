@@ -1,0 +1,131 @@
+"""What the records show of the supply's impedance."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.agreement import disagreement, shares_variation
+from pacmeter.methods.impedance.changes import Port, count_events, noise_of, power, steps
+from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of, no_evidence
+from pacmeter.methods.impedance.instrument import Fit, controlled, fit, predicted
+from pacmeter.methods.impedance.loads import Load
+from pacmeter.methods.impedance.own_changes import from_own_changes
+from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.methods.impedance.reference import Turn, assumed_turn, find_turn
+from pacmeter.methods.impedance.sides import SUPPLY_SIDE
+from pacmeter.methods.impedance.timetable import Clock
+from pacmeter.model.arrays import Bools, Complexes, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    port: Port
+    loads: list[Load]  # the customers'
+    total_load: Complexes  # (record,), siemens
+    clock: Clock
+    fault_ohm: float | None
+
+    def within(self, changes: Bools) -> "Supply":
+        return self if changes.all() else replace(self, port=self.port.only(changes))
+
+    def trusted(self) -> Evidence:
+        """From irregular steps, which no neighbour can follow."""
+        port = self._port.only(~self._scheduled)
+        weather = [load.controls for load in self.loads if load.generates]
+        port = controlled(port, np.vstack(weather)) if weather else port
+        own, found = from_own_changes(port, self.clock, SUPPLY_SIDE)
+        own = own.widened(self._turn.error(port, found))
+        irregular = self._stepped & ~self._scheduled
+        if count_events(irregular) < count_events(self._scheduled) / 4:
+            return own.refused(~own.sound, Reason.TIMETABLE)
+        if not irregular.any():
+            return own
+        by_load = self._at_steps(port, irregular)
+        # Load steps that disagree are a cause that the order's own steps share.
+        return best_of(by_load, own.refused(by_load.reason == Reason.TOGETHER, Reason.TOGETHER))
+
+    def doubtful(self) -> list[Evidence]:
+        """From what a neighbour may do as well: the timetable's steps, and the load's drift."""
+        if not len(self._causes):
+            return []
+        calm = self._port.only(~self._stepped)
+        causes = self._causes * ~self._stepped
+        # Less the daily cycle, which the neighbours surely share.
+        causes = (
+            causes - scipy.ndimage.uniform_filter1d(causes, thresholds.NEIGHBOURHOOD // 2)
+        ) * ~self._stepped
+        found = fit(
+            calm.dv, calm.di, predicted(calm.di, causes * calm.usable.any(axis=0)), calm.usable, spans=(0,)
+        )
+        drift = evidence_of(found, "load").widened(self._turn.error(calm, found))
+        return [drift, self._at_steps(self._port, self._scheduled)]
+
+    @property
+    def nothing(self) -> Evidence:
+        return no_evidence(*self.port.usable.shape, Reason.NOISE)
+
+    def _at_steps(self, port: Port, stepped: Bools) -> Evidence:
+        found = self._fit_steps(port, stepped)
+        evidence = evidence_of(found, "steps", stepped & port.usable).widened(self._turn.error(port, found))
+        disagree = (
+            disagreement(found, stepped & port.usable, port.usable, power(port.dv))[0] < thresholds.UNLIKELY
+        )
+        if len(self._causes) and count_events(stepped) >= thresholds.FEW_STEPS:
+            calm = port.usable & ~self._stepped
+            own = predicted(port.di, self._causes * ~self._stepped) + found.instrument
+            disagree |= shares_variation(port, own, found, stepped & port.usable, calm)
+        return evidence.refused(disagree & evidence.sound, Reason.TOGETHER)
+
+    def _fit_steps(self, port: Port, stepped: Bools) -> Fit:
+        return fit(
+            port.dv,
+            port.di,
+            self._instrument(port, stepped),
+            port.usable,
+            floor=noise_of(power(port.voltage)),
+        )
+
+    def _instrument(self, port: Port, stepped: Bools) -> Complexes:
+        """The part of the harmonic current that the load's steps explain."""
+        stepped = stepped & port.usable.any(axis=0)
+        if stepped.sum() >= 4 * thresholds.FEW_STEPS:
+            return predicted(port.di, self._causes * stepped) * (stepped & port.usable)[:, None]
+        # Too few to predict from: the current's own change serves where it stands out.
+        return port.di * (stepped & steps(port.di, port.usable, power(port.current)))[:, None]
+
+    @cached_property
+    def _turn(self) -> Turn:
+        port, found = self.port.only(~self._scheduled), None
+        # The load's drift may mislead as to Z1, but less than taking no turn at all.
+        for telling in (self._stepped & ~self._scheduled, ~self._scheduled & (self.fault_ohm is None)):
+            if found is None and len(self._causes) and telling.any():
+                found = find_turn(port, self.total_load, self._instrument(port, telling))
+        return found or assumed_turn(self.total_load, len(self.port.orders), 1j * (self.fault_ohm or 0))
+
+    @cached_property
+    def _port(self) -> Port:
+        return self._turn.undone(self.port)
+
+    @property
+    def _consumers(self) -> list[Load]:
+        """A generator's load is no instrument: the weather that moves it moves its neighbours too."""
+        return [load for load in self.loads if not load.generates]
+
+    @cached_property
+    def _causes(self) -> Floats:
+        return np.vstack([np.zeros((0, len(self.total_load))), *(load.causes for load in self._consumers)])
+
+    @cached_property
+    def _stepped(self) -> Bools:
+        return self._any([load.stepped for load in self._consumers]) & self.port.usable.any(axis=0)
+
+    @cached_property
+    def _scheduled(self) -> Bools:
+        return self._any([load.scheduled for load in self._consumers]) & self.port.usable.any(axis=0)
+
+    def _any(self, marks: list[Bools]) -> Bools:
+        found: Bools = np.any([np.zeros(len(self.total_load), dtype=bool), *marks], axis=0)
+        return found
