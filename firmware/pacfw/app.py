@@ -76,6 +76,7 @@ class App:
             "days_left": log.room() / self._records_a_day if self._records_a_day else None,
             "error": self.error,
             "failures": self._failures,
+            "line_voltages": True,
         }
         if self.meter:
             status["frequency"] = self.meter.frequency()

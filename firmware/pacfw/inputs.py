@@ -35,13 +35,15 @@ class Inputs:
         scales = [abs(channel["ratio"]) * channel["full_scale"] / full_scale for channel in channels]
         self.scales = struct.pack(f"<{len(scales)}f", *scales)  # as they stand in every record
 
-        self.reference = names.index("Va") if "Va" in names else -1
-        self.reference_angle = 0.0  # the correction of Va's fundamental
+        self.reference = names.index("Va") if "Va" in names else names.index("Vab") if "Vab" in names else -1
+        self.reference_angle = 0.0  # the correction of its fundamental
         self.reference_counts = 0.0  # its nominal rms
-        self.plan: list[tuple[int, int, Watch | None]] = []  # channel, input, watch; Va first, for its angle
+        self.plan: list[tuple[int, int, Watch | None]] = []  # channel, input, watch; the reference first
         for index, channel in enumerate(channels):
             gain, angle = correction(channel, 1)
             counts = settings["nominal_v"] / scales[index] / 2 ** (gain / record.OCTAVE)
+            if names[index] in ("Vab", "Vbc", "Vca"):
+                counts *= 1.7320508  # the nominal voltage is from phase to neutral
             levels = [int(min((part * counts) ** 2 / 4, 1e9)) for part in _THRESHOLDS]
             entry = index, channel["input"], Watch(levels) if names[index][0] == "V" else None
             self.plan.insert(0 if index == self.reference else index, entry)

@@ -46,7 +46,7 @@ class Lock:
         self._angle = -1
 
     def measure(self, work: "array[int]", angle: int, timeline: Timeline) -> None:
-        """Take a window of Va: its DFT, and the angle of its fundamental."""
+        """Take a window of Va or Vab: its DFT, and the angle of its fundamental."""
         cycles = self._cycles
         duration = timeline.time(_SIZE)
         position = _find_fundamental(work, cycles, self._weakest)

@@ -15,7 +15,7 @@ Job = Iterator[bytes | memoryview | None]  # what to send, which may be nothing;
 
 
 class ChannelSettings(TypedDict):
-    name: str  # Va, Ia:supply, ...
+    name: str  # Va, Vab, Ia:supply, ...
     input: int  # the converter's input, from 0
     ratio: float  # of the instrument transformer, primary to secondary; negative turns the channel round
     full_scale: float  # peak secondary volts or amperes at the converter's full scale
@@ -25,8 +25,8 @@ class Settings(TypedDict):
     version: int
     converter: str  # "ad7606" or "rp2040"
     nominal_hz: int
-    nominal_v: float  # primary, phase to neutral
-    channels: list[ChannelSettings]  # Va is the reference for the lock and the angles
+    nominal_v: float  # primary, phase to neutral; a line voltage is judged against √3 times this
+    channels: list[ChannelSettings]  # Va, or else Vab, is the reference for the lock and the angles
     intervals: list[str]  # one of window, 1s, 3s; then two of 1min, 10min, 2h, in rising order
     store: list[str]  # those of them that go to the log
     orders: int  # the highest order kept

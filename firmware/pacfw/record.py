@@ -67,7 +67,7 @@ Header = namedtuple(
         "frequency",  # Hz
         "noise",  # the converter's noise in one bin, in counts
         "utc_second",  # when `utc_angle` was read, since EPOCH; 0 without GPS
-        "utc_angle",  # of Va's fundamental at the top of that second
+        "utc_angle",  # of Va's or else Vab's fundamental at the top of that second
         "time_source",  # index into TIME_SOURCES
         "names_size",  # in pairs of bytes: UTF-8, separated by newlines, padded with NUL
     ),

@@ -40,6 +40,7 @@ def analyze(
         The system's frequency, 50 or 60 Hz. By default it is told from the recording.
     nominal_v
         In volts, phase to neutral. Dips and swells are judged against it, or else against the median voltage.
+        Where only line voltages are recorded, that between lines serves too.
     rate
         Samples a second, in place of the file's times.
     channels

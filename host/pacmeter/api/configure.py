@@ -34,7 +34,7 @@ def configure(
     port
         A serial device, such as `COM3`, or any pyserial URL.
     wiring
-        A preset for the channels: `one-phase`, `three-phase`, `two-feeders` or `filter`.
+        A preset for the channels: `one-phase`, `three-phase`, `three-wire`, `two-feeders` or `filter`.
     converter
         `ad7606`, or `rp2040` for the bare Pico.
     channels
@@ -48,7 +48,8 @@ def configure(
     nominal_hz
         The mains frequency: 50 or 60 Hz.
     nominal_v
-        Primary volts, phase to neutral. Dips and swells are judged against it.
+        Primary volts, phase to neutral. Dips and swells are judged against it, and those of a line
+        voltage against √3 times it.
     intervals
         One of `window`, `1s` and `3s`, then two of `1min`, `10min` and `2h`.
     stored

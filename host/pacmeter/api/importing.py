@@ -45,7 +45,7 @@ def import_table(
     Returns
     -------
     Phasors
-        In rms volts and amperes, dated by their ends, with angles against Va's fundamental.
+        In rms volts and amperes, dated by their ends, with angles against Va's fundamental, or else Vab's.
 
     Raises
     ------

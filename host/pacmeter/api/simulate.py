@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import get_args
 
+from pacmeter.errors import InputError
 from pacmeter.progress import Progress, silent
 from pacmeter.simulation import circuit
 from pacmeter.simulation.virtual_board import AD7606_NOISE_COUNTS, Bench
@@ -11,7 +13,11 @@ from pacmeter.simulation.virtual_meter import VirtualMeter, serve
 
 @contextmanager
 def simulate(
-    listen: str = "127.0.0.1:0", *, prefill: float = 0, progress: Progress = silent
+    listen: str = "127.0.0.1:0",
+    *,
+    prefill: float = 0,
+    progress: Progress = silent,
+    wiring: circuit.SimulatedWiring = "one-phase",
 ) -> Iterator[VirtualMeter]:
     """Run the real firmware on a simulated 13.8 kV bus with a supply, two customers and a filter.
 
@@ -25,6 +31,9 @@ def simulate(
         The seconds of 3 s records that it holds from the start, up to a week.
     progress
         Called with the task, the count done, and the total or None.
+    wiring
+        `one-phase` measures Va and each party's Ia. `three-wire` measures Vab and Vbc, and Ia and Ic of all
+        but the supply; each line voltage has the same shares.
 
     Returns
     -------
@@ -34,7 +43,7 @@ def simulate(
     Raises
     ------
     InputError
-        The address cannot be listened on, or `prefill` is out of range.
+        The address cannot be listened on, or `prefill` or `wiring` is out of range.
     MeterError
         The firmware stopped.
 
@@ -48,6 +57,12 @@ def simulate(
     ...     print(meter.port)
     socket://127.0.0.1:...
     """
-    bench = Bench(circuit.meter_settings(), circuit.signal(), noise_counts=AD7606_NOISE_COUNTS)
+    if wiring not in get_args(circuit.SimulatedWiring):
+        raise InputError(f"the virtual meter's wiring is one-phase or three-wire, not {wiring!r}")
+    one_phase = wiring == "one-phase"
+    settings, signal = (
+        (circuit.meter_settings(), circuit.signal()) if one_phase else circuit.three_wire_meter()
+    )
+    bench = Bench(settings, signal, noise_counts=AD7606_NOISE_COUNTS)
     with serve(bench, listen, prefill, progress) as meter:
         yield meter

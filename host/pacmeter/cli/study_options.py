@@ -27,7 +27,11 @@ OF_EVERY_ANALYSIS: dict[str, Any] = {
     **_flag("reverse", list[str], "Turn these currents round. Repeat for each.", "PARTY|CHANNEL"),
     **_flag("generator", list[str], "This party exports power. Repeat for each.", "PARTY"),
     **_flag(
-        "nominal_v", float, "The true nominal voltage, phase to neutral, if the meter's was wrong.", "VOLTS"
+        "nominal_v",
+        float,
+        "The true nominal voltage, phase to neutral (or between lines, on three wires), if the meter's "
+        "was wrong.",
+        "VOLTS",
     ),
     **_flag("short_circuit_mva", float, "The three-phase fault level at the bus.", "MVA"),
     **READ_FLAGS,

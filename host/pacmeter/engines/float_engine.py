@@ -12,10 +12,11 @@ from pacmeter.engines.events import EventWatch, clipped
 from pacmeter.engines.resample import sample_at
 from pacmeter.engines.tracking import CYCLES, track
 from pacmeter.methods.aggregation import aggregate, aggregate_chunks
-from pacmeter.methods.angles import refer
+from pacmeter.methods.angles import angle_of_sum, refer
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import nominal_factor, reference_terms
 from pacmeter.model.waveform import Waveform
 from pacmeter.progress import Progress
 
@@ -59,6 +60,7 @@ def _measure_windows(
     waveform: Waveform, nominal_hz: int, nominal_v: float | None, progress: Progress
 ) -> Iterator[Phasors]:
     voltages = [index for index, name in enumerate(waveform.channels) if name[0] == "V"]
+    factors = np.array([nominal_factor(waveform.channels[index]) for index in voltages])[:, None, None]
     watch = EventWatch(len(voltages), nominal_v) if voltages and nominal_v else None
     cycles = CYCLES[nominal_hz]
     windows = track(waveform, nominal_hz)
@@ -71,7 +73,7 @@ def _measure_windows(
         flags = UNLOCKED * ~locked | GAP * np.isnan(rms).any(axis=1)
         flags |= CLIPPED * clipped(waveform, starts, ends[-1])
         if watch:
-            flags |= watch.flags(mean_squares[voltages])
+            flags |= watch.flags(mean_squares[voltages] / factors**2)
         yield Phasors(
             time=clock_times(waveform, ends),
             channels=waveform.channels,
@@ -107,9 +109,8 @@ def _harmonics(
     between = 1.0 * ((offsets >= 2) & (offsets <= cycles - 2))
     magnitude = np.sqrt(own[..., 0])
     angle = np.angle(bins[..., cycles::cycles], deg=True) + 90  # as a sine
-    reference = np.full(len(angle), np.nan)
-    if "Va" in channels:
-        reference[has_fundamental] = angle[has_fundamental, channels.index("Va"), 0]
+    reference = angle_of_sum(reference_terms(channels), magnitude[..., 0], angle[..., 0])
+    reference[~has_fundamental] = np.nan
     angle = refer(angle, ORDERS, reference[:, None, None])
     known = np.where(np.isnan(angle), np.nan, 1.0)
     return {

@@ -57,9 +57,10 @@ def search(seconds: Floats, values: Floats) -> float | None:
 
 
 def reference_channel(waveform: Waveform) -> int:
-    """The channel whose fundamental is followed: Va, else another voltage, else a phase's current."""
+    """The channel whose fundamental is followed: Va, Vab, another voltage, or else a phase's current."""
     names = waveform.channels
-    return min(range(len(names)), key=lambda index: (names[index][0] != "V", names[index][1]))
+    ranks = [(name != "Va", name != "Vab", name[0] != "V", name[1]) for name in names]
+    return ranks.index(min(ranks))
 
 
 def frequency_near(waveform: Waveform, stretch: Stretch, place: float) -> float | None:

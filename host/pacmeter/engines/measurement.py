@@ -16,6 +16,7 @@ from pacmeter.methods.aggregation import aggregate_chunks
 from pacmeter.model.intervals import check_interval
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import reference_name, reference_terms
 from pacmeter.model.waveform import USABLE_BAND, Waveform
 from pacmeter.progress import Progress
 
@@ -75,8 +76,10 @@ def _engine(engine: str, protocol: str) -> Measure:
 
 
 def _reference_notes(waveform: Waveform) -> Iterator[Note]:
-    if "Va" not in waveform.channels:
-        yield Note("no va in recording")
+    if not reference_terms(waveform.channels):
+        yield Note(
+            "no va in recording" if reference_name(waveform.channels) == "Va" else "no vab in recording"
+        )
     if waveform.start is None:
         yield Note("recording undated")
 

@@ -12,8 +12,11 @@ from pacmeter.engines.frequency import reference_channel, start_frequency
 from pacmeter.engines.resample import sample_at
 from pacmeter.errors import InputError
 from pacmeter.files.records import decode_records
+from pacmeter.methods.angles import angle_of_sum, refer
 from pacmeter.model.arrays import Floats
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import is_line_voltage, reference_terms
 from pacmeter.model.waveform import Waveform
 from pacmeter.progress import Progress
 from pacmeter.simulation.virtual_board import Bench, VirtualBoard, settings_for
@@ -30,6 +33,12 @@ def measure(
     waveform: Waveform, nominal_hz: int, interval: str, nominal_v: float | None, progress: Progress
 ) -> Iterator[Phasors]:
     """The records that a meter would store, had it been locked to the mains when the recording began."""
+    kept = [index for index, name in enumerate(waveform.channels) if not is_line_voltage(name)]
+    if len(kept) <= _INPUTS < len(waveform.channels) and "Va" in waveform.channels:
+        note = Note("line voltages left out", inputs=_INPUTS)
+        for chunk in measure(_only(waveform, kept), nominal_hz, interval, nominal_v, progress):
+            yield replace(chunk, notes=(*chunk.notes, note))
+        return
     if len(waveform.channels) > _INPUTS:
         raise InputError(
             f"{waveform.name}: {len(waveform.channels)} channels, and the meter has {_INPUTS} inputs: "
@@ -52,13 +61,23 @@ def measure(
         yield _restore(board.records, waveform, shift, bool(nominal_v))
 
 
+def _only(waveform: Waveform, kept: list[int]) -> Waveform:
+    return replace(
+        waveform,
+        channels=tuple(waveform.channels[index] for index in kept),
+        read=lambda first, count: waveform.read(first, count)[kept],
+        skew=waveform.skew and tuple(waveform.skew[index] for index in kept),
+        rails=waveform.rails and tuple(waveform.rails[index] for index in kept),
+    )
+
+
 def _settings(waveform: Waveform, nominal_hz: int, interval: str, nominal_v: float | None) -> Settings:
-    """Each input's range fits its signal. The meter locks to whichever channel it is told is Va."""
+    """Each input's range fits its signal. The meter locks to whichever channel it is told is Va or Vab."""
     peaks = _peaks(waveform)
     reference = reference_channel(waveform)
     channels: list[ChannelSettings] = [
         {
-            "name": "Va" if index == reference else name[:2],
+            "name": ("Vab" if is_line_voltage(name) else "Va") if index == reference else name.split(":")[0],
             "input": index,
             "ratio": 1.0,
             "full_scale": _HEADROOM * (float(peaks[index]) or 1.0),
@@ -86,8 +105,15 @@ def _restore(records: list[bytes], waveform: Waveform, shift: np.timedelta64, ha
     """Undo what `measure` and `_settings` told the meter."""
     measured = decode_records(records)
     assert measured.flags is not None and measured.frequency_hz is not None
+    hz = measured.frequency_hz
     flags = measured.flags if has_voltage else measured.flags & ~_EVENTS
-    referred = ~np.isnan(measured.frequency_hz) & ("Va" in waveform.channels)
+    terms = reference_terms(waveform.channels)
+    if len(terms) > 1:  # the meter followed one of the two voltages that give Vab
+        reference = angle_of_sum(terms, measured.magnitude[..., 0], measured.angle_deg[..., 0])
+        measured = replace(
+            measured, angle_deg=refer(measured.angle_deg, measured.orders, reference[:, None, None])
+        )
+    referred = ~np.isnan(hz) & bool(terms)
     known = np.where(referred, 1.0, np.nan)[:, None, None]
     return replace(
         measured,

@@ -4,6 +4,7 @@ import numpy as np
 
 from pacmeter.engines.frequency import frequency_near
 from pacmeter.model.arrays import Floats
+from pacmeter.model.voltages import nominal_factor
 from pacmeter.model.waveform import Waveform
 
 _PLACES = 41
@@ -17,11 +18,15 @@ def typical_frequency(waveform: Waveform) -> float | None:
 
 
 def median_voltage(waveform: Waveform, hz: float) -> float | None:
-    """The median rms of a few cycles at a time, spread evenly over the recording and over its voltages."""
+    """The median rms of a few cycles at a time, spread evenly over the recording and over its voltages.
+
+    It is from phase to neutral: a voltage between lines counts over √3.
+    """
     voltages = [index for index, name in enumerate(waveform.channels) if name[0] == "V"]
     if not voltages:
         return None
     squares = np.array([_mean_squares(waveform, place, hz)[voltages] for place in np.linspace(0, 1, _PLACES)])
+    squares /= [nominal_factor(waveform.channels[index]) ** 2 for index in voltages]
     live = squares[squares > 0.01 * np.fmax.reduce(squares, axis=None)]  # an interruption is no one's norm
     return float(np.sqrt(np.median(live))) if len(live) else None
 

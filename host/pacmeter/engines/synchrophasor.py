@@ -13,10 +13,11 @@ from pacmeter.engines import float_engine
 from pacmeter.engines.float_engine import ORDERS, PER_CYCLE, clock_times, stop_hz
 from pacmeter.engines.resample import sample_at
 from pacmeter.engines.tracking import CYCLES
-from pacmeter.methods.angles import refer
+from pacmeter.methods.angles import angle_of_sum, refer
 from pacmeter.model.arrays import Complexes, Floats
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import reference_terms
 from pacmeter.model.waveform import Waveform
 from pacmeter.progress import Progress
 
@@ -62,8 +63,8 @@ def _record(waveform: Waveform, nominal_hz: int, centres: Floats, windows: Phaso
     )
     magnitude = np.sqrt(np.mean(np.abs(phasors) ** 2, axis=1))
     against_utc = np.angle(phasors[:, -1], deg=True) + 90  # as a sine
-    has_reference = "Va" in waveform.channels and not np.isnan(measured[-1])
-    reference = against_utc[waveform.channels.index("Va"), :1] if has_reference else np.full(1, np.nan)
+    terms = {} if np.isnan(measured[-1]) else reference_terms(waveform.channels)
+    reference = angle_of_sum(terms, np.abs(phasors[None, :, -1, 0]), against_utc[None, :, 0])
     flags = np.bitwise_or.reduce(windows.flags, keepdims=True)
     flags |= INCOMPLETE * (len(centres) < len(_CENTRES)) | GAP * int(np.isnan(magnitude).any())
     record = Phasors(

@@ -6,7 +6,9 @@ from pacmeter.engines.frequency import reference_channel, strongest_frequency
 from pacmeter.engines.nominal import median_voltage, typical_frequency
 from pacmeter.engines.tracking import CYCLES, RANGE
 from pacmeter.errors import InputError
+from pacmeter.model.channels import is_three_wire
 from pacmeter.model.notes import Note
+from pacmeter.model.voltages import phase_nominal
 from pacmeter.model.waveform import HIGHEST_RATE, LOWEST_RATE, Waveform
 
 
@@ -56,10 +58,16 @@ def too_short(waveform: Waveform, nominal: int | None, hz: float) -> InputError:
 
 
 def system_voltage(waveform: Waveform, nominal_v: float | None, hz: float, notes: list[str]) -> float | None:
+    """The nominal voltage from phase to neutral, also where the voltages are between lines."""
     if nominal_v is not None and not 0 < nominal_v < np.inf:
         raise InputError(f"--nominal-v must be above zero, not {nominal_v}")
     median = median_voltage(waveform, hz)
-    if median and nominal_v is None:
+    if median and is_three_wire(waveform.channels):
+        nominal_v = median if nominal_v is None else phase_nominal(nominal_v, median)
+        notes.append(Note("nominal between lines", volts=3**0.5 * nominal_v))
+        if abs(median / nominal_v - 1) > 0.1:
+            notes.append(Note("line median unlike nominal", volts=3**0.5 * median))
+    elif median and nominal_v is None:
         notes.append(Note("judged against median", volts=median))
     elif median and nominal_v and abs(median / nominal_v - 1) > 0.1:
         notes.append(Note("median unlike nominal", volts=median))

@@ -34,6 +34,15 @@ _WITHIN = [
         r"(?P<kind>a)(?P<phase>[123])",  # the currents of analysers that call their voltages V1, V2, V3
     )
 ]
+_VOLTAGE = "|".join(word for word, kind in _KINDS.items() if kind == "V")
+TWO_LINES = r"l[123][-_/ ]?l[123]|l?[123][-_/]?[123]|[abc][-_/]?[abc]|[rst][-_/]?[rst]"
+_BETWEEN_LINES = [
+    re.compile(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])")
+    for pattern in (
+        rf"(?:{_VOLTAGE}){_GAP}{_PHASE_WORD}(?P<lines>{TWO_LINES})",
+        rf"{_PHASE_WORD}(?=[a-z])(?P<lines>{TWO_LINES})[\s_.-]+(?:{_VOLTAGE})",
+    )
+]
 
 
 def parse_phase(text: str) -> str | None:
@@ -41,14 +50,25 @@ def parse_phase(text: str) -> str | None:
     return _PHASES.get(re.sub(r"^(phase|fase)|[\s_.-]", "", plain(text)))
 
 
+def parse_lines(text: str) -> str | None:
+    """Two lines in the order written, such as `ab` or `cb`, for AB, L1-L2, TS and the like."""
+    return _LINES.get(re.sub(r"^(phase|fase)s?|[\s_./-]", "", plain(text)))
+
+
 def parse_line_pair(text: str) -> str | None:
-    """`ab`, `bc` or `ca`, for AB, L1-L2, RS and the like, in either order."""
-    lines = _LINES.get(re.sub(r"^(phase|fase)s?|[\s_./-]", "", plain(text)), "")
-    return next((pair for pair in LINE_PAIRS if lines in (pair, pair[::-1])), None)
+    """`ab`, `bc` or `ca`, for two lines in either order."""
+    lines = parse_lines(text)
+    return lines and signed_channel("V", lines)[0].phase
+
+
+def signed_channel(kind: str, phase: str) -> tuple[Channel, int]:
+    """The channel, and −1 for a voltage between lines that is written the other way round, such as Vcb."""
+    opposite = phase[::-1] in LINE_PAIRS
+    return Channel.parse(kind + (phase[::-1] if opposite else phase)), -1 if opposite else 1
 
 
 def parse_channel(text: str) -> Channel:
-    """A channel by pacmeter's name for it, or as UL1, V_R or I2, with its party after a colon."""
+    """A channel by pacmeter's name for it, or as UL1, V_R, U12 or I2, with its party after a colon."""
     name, colon, party = tidy(text).partition(":")
     found = find_channel(name)
     if found and not found[2].strip(" ."):
@@ -56,9 +76,26 @@ def parse_channel(text: str) -> Channel:
     return Channel.parse(name + colon + party)
 
 
+def parse_signed_channel(text: str) -> tuple[Channel, int]:
+    """`parse_channel` for a reader that can turn Vcb into Vbc. See `signed_channel`."""
+    found = find_channel(text)
+    if found and len(found[1]) == 2 and not found[2].strip(" ."):
+        return signed_channel(*found[:2])
+    return parse_channel(text), 1
+
+
 def find_channel(text: str) -> tuple[str, str, str] | None:
-    """The kind (V or I) and the phase that a longer name speaks of, and the rest of it."""
+    """The kind (V or I) and the phase, or the two lines, that a longer name speaks of, and the rest of it."""
     words = plain(text)
+    for pattern in _BETWEEN_LINES:
+        for match in pattern.finditer(words):
+            rest = f"{words[: match.start()]} {words[match.end() :]}"
+            # Beside a phase, AC is alternating current.
+            beside_phase = match["lines"] == "ac" and (
+                find_channel(rest) or any(map(parse_phase, rest.split()))
+            )
+            if (lines := parse_lines(match["lines"])) and not beside_phase:
+                return "V", lines, rest
     for pattern in _WITHIN:
         if matches := list(pattern.finditer(words)):
             match = matches[-1]

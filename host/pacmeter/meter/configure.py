@@ -7,12 +7,13 @@ from typing import Literal
 
 from pacfw import defaults
 from pacfw.ports import ChannelSettings, Settings
-from pacmeter.errors import InputError
+from pacmeter.errors import InputError, MeterError
 from pacmeter.meter.link import Link
 from pacmeter.meter.settings import cautions, check_settings
 from pacmeter.meter.status import log_warnings
 from pacmeter.model.channels import FILTER, SUPPLY, Channel, party_name
 from pacmeter.model.notes import Note
+from pacmeter.model.voltages import is_line_voltage
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ def configure_meter(link: Link, edit: Callable[[Settings], Settings] | None) -> 
     notes: list[str] = [] if held else [Note("meter settings unreadable")]
     if edit:
         new = edit(deepcopy(old))
+        if not before.line_voltages and any(is_line_voltage(each["name"]) for each in new["channels"]):
+            raise MeterError(
+                f"{link.port}: this meter's firmware cannot measure voltages between lines, so nothing was "
+                "changed: run pacmeter flash, and then configure it again"
+            )
         check_settings(new)
         if new != held:
             link.put_settings(new)

@@ -44,6 +44,7 @@ class MeterStatus:
     overruns: int = 0
     flags: int = 0
     latest_count: int = 0
+    line_voltages: bool = False  # its firmware can lock to Vab, and judges line voltages by their own nominal
 
     @property
     def time(self) -> float | None:

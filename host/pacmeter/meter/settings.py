@@ -10,8 +10,9 @@ from pacfw.ports import ChannelSettings, Settings
 from pacmeter.errors import InputError
 from pacmeter.model.channels import Channel
 from pacmeter.model.notes import Note
+from pacmeter.model.voltages import is_line_voltage, nominal_factor
 
-Wiring = Literal["one-phase", "three-phase", "two-feeders", "filter"]
+Wiring = Literal["one-phase", "three-phase", "three-wire", "two-feeders", "filter"]
 Converter = Literal["ad7606", "rp2040"]
 WhenFull = Literal["stop", "overwrite"]
 
@@ -19,6 +20,7 @@ INPUTS = {"ad7606": "VVVIIIII", "rp2040": "VII"}  # how the two builds' inputs a
 WIRINGS = {
     "one-phase": ("Va", "Ia"),
     "three-phase": ("Va", "Vb", "Vc", "Ia", "Ib", "Ic"),
+    "three-wire": ("Vab", "Vbc", "Vca", "Ia", "Ic"),
     "two-feeders": ("Va", "Ia:feeder1", "Ia:feeder2"),
     "filter": ("Va", "Ia:supply", "Ia:filter"),
 }
@@ -38,6 +40,8 @@ def wiring_inputs(wiring: str, converter: str) -> dict[str, int]:
             f"the {wiring} wiring needs {len(names)} inputs, and the {converter} has {len(INPUTS[converter])}"
         )
     free = {kind: [i for i, fitted in enumerate(INPUTS[converter]) if fitted == kind] for kind in "VI"}
+    if wiring == "three-wire":  # Ic stays where three-phase has it, and Ib may be added
+        del free["I"][1]
     return {name: free[name[0]].pop(0) for name in names}
 
 
@@ -87,6 +91,8 @@ def cautions(settings: Settings) -> list[str]:
         for c in settings["channels"]
         if c["name"][0] != fitted[c["input"]]
     ]
+    if any(is_line_voltage(c["name"]) for c in settings["channels"]):
+        notes.append(Note("nominal of the line voltages", volts=math.sqrt(3) * settings["nominal_v"]))
     if settings["orders"] < HIGHEST_ORDER:
         notes.append(Note("high orders not kept", highest=settings["orders"]))
     return notes
@@ -130,17 +136,21 @@ def _check_channels(channels: list[ChannelSettings], converter: str) -> None:
             if not 1e-3 <= value <= 1e6:
                 raise InputError(f"{name}: its {what} must be from 0.001 to a million, not {value}")
         names[name.casefold()] = inputs[index] = name
-    if "va" not in names:
-        raise InputError("a channel Va is needed: the meter locks to it, and refers every angle to it")
+    if "va" not in names and "vab" not in names:
+        raise InputError(
+            "a channel Va is needed, or Vab between lines: the meter locks to it, and "
+            "refers every angle to it"
+        )
 
 
 def _check_nominal(nominal_v: float, channels: list[ChannelSettings]) -> None:
     for channel in channels:
-        most = abs(channel["ratio"]) * channel["full_scale"] / math.sqrt(2)
+        most = abs(channel["ratio"]) * channel["full_scale"] / math.sqrt(2) / nominal_factor(channel["name"])
         lowest, highest = _SMALLEST_NOMINAL * most, most / 1.1  # a swell must show before it clips
         if channel["name"][0] == "V" and not lowest <= nominal_v <= highest:
+            hint = f". For {nominal_v:.6g} V between lines, give {nominal_v / math.sqrt(3):.5g}"
             raise InputError(
                 f"with its ratio of {channel['ratio']:.6g}, {channel['name']} suits a nominal voltage from "
                 f"{lowest:.6g} to {highest:.6g} V (primary, phase to neutral), not {nominal_v:.6g} V: "
-                "set the ratio and the nominal voltage together"
+                "set the ratio and the nominal voltage together" + hint * is_line_voltage(channel["name"])
             )

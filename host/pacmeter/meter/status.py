@@ -10,6 +10,7 @@ from pacmeter.meter.calibration.design import calibration_warnings
 from pacmeter.meter.link import Link, MeterStatus
 from pacmeter.meter.wiring_checks import wiring_warnings
 from pacmeter.model.notes import Note
+from pacmeter.model.voltages import is_line_voltage
 
 CAMPAIGN_DAYS = 7
 CLOCK_TOLERANCE_SECONDS = 2
@@ -36,6 +37,12 @@ def inspect_meter(link: Link) -> MeterInspection:
             notes.append(Note("meter wiring unchecked", error=str(error)))
         notes += calibration_warnings(stored.decode(link.calibration()), settings)
         status = link.status()
+    if (
+        settings
+        and not status.line_voltages
+        and any(is_line_voltage(c["name"]) for c in settings["channels"])
+    ):
+        notes.insert(0, Note("firmware without line voltages"))
     if status.failures and not status.error:
         notes.append(Note("measurement restarted", count=status.failures))
     if status.overruns:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from pacfw import record
 from pacfw.ports import Settings
-from pacmeter.methods.wiring import VOLTAGE_ANGLES, WiringFault, wiring_faults
+from pacmeter.methods.wiring import WiringFault, wiring_faults
 from pacmeter.model.channels import SUPPLY, Channel
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import is_line_voltage, nominal_factor, reference_name
 
 _SMALLEST = 0.005  # of full scale: a smaller fundamental has no angle to trust
 
@@ -26,12 +27,15 @@ def wiring_warnings(phasors: Phasors, settings: Settings) -> list[str]:
         fullest = max(filled, key=filled.__getitem__)
         warnings.append(Note("live.clipping", channel=fullest, pct=100 * filled[fullest]))
     for name, volts in sizes.items():
-        if name[0] == "V" and not 0.9 <= volts / settings["nominal_v"] <= 1.1:
-            warnings.append(
-                Note("live.off nominal", channel=name, volts=volts, nominal=settings["nominal_v"])
-            )
+        nominal = settings["nominal_v"] * nominal_factor(name)
+        if name[0] == "V" and not 0.9 <= volts / nominal <= 1.1:
+            code = "live.line off nominal" if is_line_voltage(name) else "live.off nominal"
+            warnings.append(Note(code, channel=name, volts=volts, nominal=nominal))
     if flags & record.UNLOCKED:
-        return [*warnings, Note("live.unlocked", hz=settings["nominal_hz"])]
+        return [
+            *warnings,
+            Note("live.unlocked", hz=settings["nominal_hz"], reference=reference_name(phasors.channels)),
+        ]
     live = {Channel.parse(name): fundamentals[name] for name in filled if filled[name] > _SMALLEST}
     return warnings + [note for fault in wiring_faults(live) for note in _notes(fault)]
 
@@ -39,11 +43,12 @@ def wiring_warnings(phasors: Phasors, settings: Settings) -> list[str]:
 def _notes(fault: WiringFault) -> Iterator[Note]:
     """For someone who stands at the meter, and can move the leads."""
     first = fault.channels[0]
-    if fault.kind == "phase sequence":
+    if fault.kind in ("phase sequence", "line sequence"):
         yield Note("live.phase sequence")
-    elif fault.kind == "voltage angle":
-        expected = VOLTAGE_ANGLES[first.phase]
-        yield Note("wiring.voltage angle", channel=str(first), angle=fault.angles_deg[0], expected=expected)
+    elif fault.kind in ("voltage angle", "line reversed"):
+        code = "wiring.voltage angle" if fault.kind == "voltage angle" else "live.line reversed"
+        place = {"angle": fault.angles_deg[0], "expected": fault.expected_deg}
+        yield Note(code, channel=str(first), reference=str(fault.reference), **place)
     elif fault.kind == "swapped currents":
         pairs = zip(fault.channels, fault.angles_deg, strict=True)
         angles = [Note("wiring.angle", channel=str(channel), angle=angle) for channel, angle in pairs]

@@ -8,13 +8,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pacmeter.methods.three_wire import TO_STAR
 from pacmeter.model.arrays import Bools, Complexes, Floats
-from pacmeter.model.channels import FILTER, PHASES, SUPPLY, Channel
+from pacmeter.model.channels import FILTER, LINE_PAIRS, PHASES, SUPPLY, Channel
 
 Fundamentals = Mapping[Channel, Complexes]
 FaultKind = Literal[
     "phase sequence",  # the voltages turn a, c, b
     "voltage angle",
+    "line sequence",  # the same two, for voltages between lines
+    "line reversed",
     "swapped currents",
     "filter lags",
     "negative power",  # on every phase of a party
@@ -25,7 +28,7 @@ FaultKind = Literal[
     "never exports",  # a party that was said to
 ]
 
-VOLTAGE_ANGLES = {"a": 0, "b": -120, "c": 120}
+VOLTAGE_ANGLES = {"a": 0, "b": -120, "c": 120, "ab": 0, "bc": -120, "ca": 120}
 _ANGLE_MARGIN = 30  # degrees from its place; unbalance moves a voltage by a few
 _QUADRATURE_MARGIN = 10  # degrees past a right angle that a transformer's error could explain
 NOTICEABLE = 0.05  # of the records: so much as can move a 95th percentile
@@ -41,10 +44,20 @@ _RESTLESS = 0.01  # between records, a bank's admittance usually changes by less
 class WiringFault(NamedTuple):
     kind: FaultKind
     channels: tuple[Channel, ...]
-    angles_deg: tuple[float, ...] = ()  # of a voltage from Va, or of currents from their own voltages
+    angles_deg: tuple[
+        float, ...
+    ] = ()  # of a voltage from `reference`, or of currents from their own voltages
     records_pct: float = 100.0  # of those that could be judged
     between: tuple[int, int] = (0, 0)  # the records before and after a CT was turned
     swaps: tuple[str, ...] = ()  # pairs of phases whose currents, exchanged in turn, would mend it
+    reference: Channel = Channel("V", "a")
+
+    @property
+    def expected_deg(self) -> int:
+        """Where the first channel, if it is a voltage, should be from the reference."""
+        return (
+            VOLTAGE_ANGLES[self.channels[0].phase] - VOLTAGE_ANGLES[self.reference.phase] + 180
+        ) % 360 - 180
 
 
 @np.errstate(invalid="ignore")
@@ -53,10 +66,17 @@ def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = (
     judged = {channel: each for channel, each in fundamentals.items() if np.isfinite(each).any()}
     voltages = {channel.phase: each for channel, each in judged.items() if channel.kind == "V"}
     faults = list(_voltage_faults(voltages))
+    derived: Fundamentals = {}
+    if voltages and voltages.keys() <= set(LINE_PAIRS):
+        faults = list(_line_voltage_faults(voltages))
+        if any(fault.kind != "line sequence" for fault in faults):
+            return faults  # the currents have nothing to be judged against
+        voltages, derived = _star_voltages(voltages), third_currents(judged)
     for party in dict.fromkeys(channel.party for channel in judged if channel.party):
         own = {c: each for c, each in judged.items() if c.party == party and c.phase in voltages}
         whole = all(c in exporting for c in fundamentals if c.party == party and c.phase in PHASES)
-        if own and (swap := _swapped_currents(own, voltages, whole)):
+        thirds = {c: each for c, each in derived.items() if c.party == party and c not in fundamentals}
+        if own and (swap := _swapped_currents(own | thirds, voltages, whole)):
             faults.append(swap)
         elif own:
             admittances = {c: each / voltages[c.phase] for c, each in own.items()}
@@ -65,6 +85,18 @@ def wiring_faults(fundamentals: Fundamentals, exporting: Collection[Channel] = (
             if undeclared := {c: each for c, each in admittances.items() if may_export or c not in exporting}:
                 faults += filter(None, [_direction_fault(party, undeclared, may_export, whole)])
     return faults
+
+
+def third_currents(fundamentals: Fundamentals) -> dict[Channel, Complexes]:
+    """On three wires: of each party that has two line currents, the third."""
+    thirds = {}
+    for party in dict.fromkeys(channel.party for channel in fundamentals if channel.party):
+        lines = [Channel("I", phase, party) for phase in PHASES]
+        if len(lacking := [line for line in lines if line not in fundamentals]) == 1:
+            thirds[lacking[0]] = -np.sum(
+                [fundamentals[line] for line in lines if line in fundamentals], axis=0
+            )
+    return thirds
 
 
 def unbalanced_sum(currents: Fundamentals, radius: float) -> tuple[float, tuple[Channel, ...]]:
@@ -95,6 +127,47 @@ def _voltage_faults(voltages: Mapping[str, Complexes]) -> Iterator[WiringFault]:
     else:
         misplaced = (phase for phase in angles if errors[phase] > _ANGLE_MARGIN)
         yield from (WiringFault("voltage angle", (Channel("V", p),), (angles[p],)) for p in misplaced)
+
+
+def _line_voltage_faults(voltages: Mapping[str, Complexes]) -> Iterator[WiringFault]:
+    first, *others = (pair for pair in LINE_PAIRS if pair in voltages)
+    faults = [
+        WiringFault(
+            "voltage angle",
+            (Channel("V", pair),),
+            (_mean_angle(voltages[pair] * np.conj(voltages[first])),),
+            reference=Channel("V", first),
+        )
+        for pair in others
+    ]
+
+    def near(fault: WiringFault, degrees: float) -> bool:
+        return not abs((fault.angles_deg[0] - degrees + 180) % 360 - 180) > _ANGLE_MARGIN
+
+    faults = [fault for fault in faults if np.isfinite(fault.angles_deg[0])]
+    if faults and all(near(fault, -fault.expected_deg) for fault in faults):
+        yield WiringFault("line sequence", tuple(fault.channels[0] for fault in faults))
+        return
+    if len(faults) == 2 and all(near(fault, fault.expected_deg + 180) for fault in faults):
+        # The two agree with each other, so it is the first that is reversed.
+        second = faults[0]
+        yield WiringFault(
+            "line reversed", (second.reference,), (-second.angles_deg[0],), reference=second.channels[0]
+        )
+        return
+    for fault in faults:
+        if not near(fault, fault.expected_deg):
+            yield fault._replace(kind="line reversed") if near(fault, fault.expected_deg + 180) else fault
+
+
+def _star_voltages(lines: Mapping[str, Complexes]) -> dict[str, Complexes]:
+    """Against the virtual star point. One line voltage alone is taken to be of a balanced set."""
+    if len(lines) == 1:
+        ((pair, voltage),) = lines.items()
+        turns = {p: VOLTAGE_ANGLES[p] - VOLTAGE_ANGLES[pair] - 30 for p in PHASES}
+        return {p: voltage * np.exp(1j * np.radians(turn)) / np.sqrt(3) for p, turn in turns.items()}
+    third = -np.sum(list(lines.values()), axis=0)
+    return dict(zip(PHASES, TO_STAR @ np.array([lines.get(pair, third) for pair in LINE_PAIRS]), strict=True))
 
 
 def _swapped_currents(

@@ -34,7 +34,7 @@ class Phasors:
     magnitude
         Per order, in V or A: the rms, over the interval's windows, of the order's own bin.
     angle_deg
-        Per order, in degrees: φ in √2·X·sin(hωt + φ), with t = 0 at the rising zero of Va's fundamental.
+        Per order, in degrees: φ in √2·X·sin(hωt + φ), with t = 0 at the rising zero of that fundamental.
     flagged
         (record,), whether it is left out of statistics.
     prevalence
@@ -54,7 +54,7 @@ class Phasors:
     frequency_hz
         (record,), the mains frequency in Hz.
     utc_second, utc_angle_deg
-        (record,), a whole UTC second, and the angle in degrees of Va's fundamental at that instant.
+        (record,), a whole UTC second, and the angle in degrees of that fundamental at that instant.
     noise
         (channel,), in V or A: the magnitude below which an order is the meter's noise.
     seconds

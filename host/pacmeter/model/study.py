@@ -66,6 +66,7 @@ class Study:
         Parties or channels that export power.
     nominal_v
         The true nominal voltage in volts, phase to neutral, for records whose meter was given a wrong one.
+        Where only line voltages are measured, that between lines serves too.
     gain_error_pct, angle_error_deg
         Each channel's errors in % and in degrees, as 95 % bounds.
     impedance_error_pct

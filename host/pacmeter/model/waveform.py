@@ -57,7 +57,7 @@ class Waveform:
     Parameters
     ----------
     channels
-        Names such as `Va` and `Ia:mill`.
+        Names such as `Va`, `Vab` and `Ia:mill`.
     stretches
         The runs of samples between gaps and changes of rate. Most recordings are one.
     read

@@ -21,7 +21,13 @@ _NAMED_LIMITS = 4
 _NEGLIGIBLE_PCT = 5
 _MOST_RECORDS = 0.9
 _SHORT_SECONDS = 86400
-_DOUBTS = ("caveat.nominal", "caveat.unbalanced", "caveat.uncounted day", "caveat.chosen hours")
+_DOUBTS = (
+    "caveat.nominal",
+    "caveat.line as phase",
+    "caveat.unbalanced",
+    "caveat.uncounted day",
+    "caveat.chosen hours",
+)
 _SKIPPED = ("caveat.no 3 s", "caveat.no demand", "caveat.no split", "caveat.orders")
 
 
@@ -184,6 +190,8 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
         yield say("answer.given_assumed", pct=say.number(errors.impedance_pct))
     else:
         yield say("answer.given")
+    if phasors.three_wire:
+        yield say("answer.three_wires")
     unknown = [
         f"{say.the_party(party)} ({say.orders(orders)})"
         for party in data.parties[1:]

@@ -23,7 +23,7 @@ from pacmeter.analysis.voltage_shares import VoltageShares, filter_shares, volta
 from pacmeter.errors import InputError
 from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Bools, Complexes, Floats
-from pacmeter.model.channels import PHASES, SUPPLY, UNMEASURED, Channel
+from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY, UNMEASURED, Channel
 from pacmeter.model.choices import Theory, Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
@@ -93,9 +93,11 @@ class ReportData:
             if (
                 self.unit != "%"
                 and channel.kind == ("V" if self.unit == "V" else "I")
-                and channel.phase in PHASES
+                and channel.phase in (*PHASES, *LINE_PAIRS)
             ):
                 found.setdefault(channel.phase, phasors.magnitude[:, position])
+        if not found.keys().isdisjoint(PHASES):  # the shares are then of the phase voltages
+            found = {phase: values for phase, values in found.items() if phase in PHASES}
         hidden = phasors.flagged[:, None] | (phasors.orders == 1)
         return {phase: np.where(hidden, np.nan, found[phase]) for phase in sorted(found)}
 
@@ -106,7 +108,12 @@ class ReportData:
         for each in self.assessment.findings if self.assessment else []:
             index, statistic = each.index, each.index.statistic
             is_p95 = (statistic.percentile, statistic.interval) == (95, "10min")
-            if index.table.quantity == "voltage" and is_p95 and not index.limit.is_total:
+            if (
+                index.table.quantity == "voltage"
+                and is_p95
+                and not index.limit.is_total
+                and index.phase in found
+            ):
                 found[index.phase][self.phasors.orders == index.orders[0]] = each.value_pct
         return found
 
@@ -128,7 +135,14 @@ class ReportData:
         ]
         cells.sort(key=lambda cell: -cell.p95)
         broken = [
-            next((c for c in cells if c.phase == each.index.phase and c.order in each.index.orders), None)
+            next(
+                (
+                    c
+                    for c in cells
+                    if self._bears_on(c.phase, each.index.phase) and c.order in each.index.orders
+                ),
+                None,
+            )
             for each in sorted(self.over_limit, key=lambda each: each.index.table.quantity != "voltage")
         ]
         chosen: dict[int, Focus] = {}
@@ -141,6 +155,10 @@ class ReportData:
             ranked = [cell for cell in ranked if cell.order != attributed[0].order]
             ranked.insert(FOCUS_ORDERS - 1, attributed[0])
         return ranked[:_MAIN_ORDERS]
+
+    def _bears_on(self, phase: str, limited: str) -> bool:
+        """A limit may be on a line current where the levels are between lines, or the other way round."""
+        return phase == limited if limited in self.levels else phase in limited or limited in phase
 
     @property
     def focus(self) -> list[Focus]:
@@ -202,7 +220,9 @@ class ReportData:
     def impedance(self, party: str, focus: Focus) -> tuple[Complexes, Floats]:
         """Ohms and their uncertainty in %, in each record."""
         orders = np.array([focus.order])
-        ohm, uncertainty = self.split.impedances.lookup(party, focus.phase, orders, self.phasors.time)
+        known = self.split.impedances
+        lookup = known.on_three_wires if self.phasors.three_wire else known.lookup
+        ohm, uncertainty = lookup(party, focus.phase, orders, self.phasors.time)
         return ohm[:, 0], uncertainty[:, 0]
 
     def bus(self, phase: str) -> Bus:

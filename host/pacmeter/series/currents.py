@@ -7,18 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.methods.wiring import VOLTAGE_ANGLES, WiringFault, unbalanced_sum, wiring_faults
+from pacmeter.methods.wiring import WiringFault, third_currents, unbalanced_sum, wiring_faults
 from pacmeter.model.arrays import Complexes, Times
-from pacmeter.model.channels import CUSTOMER, FILTER, PHASES, SUPPLY, Channel
+from pacmeter.model.channels import CUSTOMER, FILTER, LINE_PAIRS, PHASES, SUPPLY, Channel, is_three_wire
 from pacmeter.model.local_time import DAY, unix_seconds
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import reference_name
+from pacmeter.series.references import referred_again
 from pacmeter.series.selection import Selection
 
 # A fundamental has an angle to trust above each of these:
 _OF_NOISE = 10
 _OF_OWN_PEAK = 0.02  # an idle feeder draws what its transformers and cables happen to
 _OF_LARGEST = 1e-3  # of the largest channel of its kind: below that an input is taken as not connected
+_B_FOR_C = str.maketrans("bc", "cb")
 _BACKWARD = ("negative power", "reversed or shifted", "odd phase", "filter lags", "never exports")
 
 
@@ -44,40 +47,70 @@ def currents_named(flag: str, names: Sequence[str], channels: Collection[Channel
     return list(dict.fromkeys(found))
 
 
+def reversals(names: Sequence[str], channels: Collection[Channel]) -> list[Channel]:
+    """What --reverse names: currents, and voltages between lines."""
+    lines = {_key(str(each)): each for each in channels if each.phase in LINE_PAIRS}
+    voltages = dict.fromkeys(lines[_key(name)] for name in names if _key(name) in lines)
+    return [*voltages, *currents_named("--reverse", [n for n in names if _key(n) not in lines], channels)]
+
+
 def exchanges(pairs: Sequence[str], channels: Collection[Channel]) -> dict[Channel, Channel]:
-    """Each channel's true name, after exchanging each pair in turn: `b,c`, `Vb,Vc` or `Ib:mill,Ic:mill`."""
+    """Each channel's true name, after exchanging each pair in turn: `b,c`, `Vb,Vc` or `Ib:mill,Ic:mill`.
+
+    A voltage between lines may turn out to be the other way round, as Vcb: see `forward`.
+    """
     true = {channel: channel for channel in channels}
     for pair in pairs:
         names = [
-            name.strip() for name in re.split(r"[,/]|\s+(?=(?i:[vi]?[abc])\b)", pair.strip()) if name.strip()
+            name.strip()
+            for name in re.split(r"[,/]|\s+(?=(?i:[vi]?[abc]{1,2})\b)", pair.strip())
+            if name.strip()
         ]
-        if sorted(map(str.lower, names)) == ["b", "c"]:
-            swap = {c: c._replace(phase={"b": "c", "c": "b"}.get(c.phase, c.phase)) for c in true.values()}
+        lowered, held = sorted(map(str.lower, names)), set(true.values())
+        only_voltages = lowered == ["vb", "vc"] and any(len(each.phase) == 2 for each in held)
+        if lowered == ["b", "c"] or only_voltages:
+            moved = (each for each in held if each.kind == "V" or not only_voltages)
+            swap = {each: each._replace(phase=each.phase.translate(_B_FOR_C)) for each in moved}
         else:
-            swap = _channel_pair(pair, names, set(true.values()))
+            swap = _channel_pair(pair, names, held)
         true = {channel: swap.get(name, name) for channel, name in true.items()}
     return {channel: name for channel, name in true.items() if name != channel}
+
+
+def forward(channel: Channel) -> Channel:
+    """Vbc for Vcb, and so on; any other channel as it is."""
+    return channel._replace(phase=channel.phase[::-1]) if channel.phase[::-1] in LINE_PAIRS else channel
 
 
 def renamed_in(chunk: Phasors, true: Mapping[Channel, Channel]) -> Phasors:
     if not true:
         return chunk
-    channels = tuple(str(true.get(each, each)) for each in map(Channel.parse, chunk.channels))
+    named = [true.get(each, each) for each in map(Channel.parse, chunk.channels)]
     note = Note(
         "channels swapped",
         changes=[Note("wiring.read as", channel=str(a), true=str(b)) for a, b in sorted(true.items())],
     )
-    return replace(chunk, channels=channels, notes=(*chunk.notes, note))
+    chunk = replace(chunk, channels=tuple(str(forward(each)) for each in named), notes=(*chunk.notes, note))
+    if not any(each.phase in LINE_PAIRS for each in true):
+        return chunk
+    return _turned(chunk, [forward(each) for each in named if forward(each) != each], line_voltages=True)
 
 
 def reversed_in(chunk: Phasors, channels: Sequence[Channel]) -> Phasors:
     if not channels:
         return chunk
-    angle_deg = chunk.angle_deg.copy()
-    turned = np.array([chunk.find(channel) for channel in channels])
-    angle_deg[:, turned] = angle_deg[:, turned] % 360 - 180
     note = Note("currents reversed", channels=tuple(map(str, channels)))
-    return replace(chunk, angle_deg=angle_deg, notes=(*chunk.notes, note))
+    chunk = replace(chunk, notes=(*chunk.notes, note))
+    return _turned(chunk, channels, line_voltages=any(each.kind == "V" for each in channels))
+
+
+def _turned(chunk: Phasors, channels: Sequence[Channel], line_voltages: bool) -> Phasors:
+    """Where `line_voltages` have changed, Vab may not be the one that the angles were referred to."""
+    angle_deg = chunk.angle_deg.copy()
+    turned = np.array([chunk.find(channel) for channel in channels], dtype=int)
+    angle_deg[:, turned] = angle_deg[:, turned] % 360 - 180
+    chunk = replace(chunk, angle_deg=angle_deg)
+    return referred_again(chunk) if line_voltages and reference_name(chunk.channels) == "Vab" else chunk
 
 
 def wiring_suspicions(
@@ -94,19 +127,19 @@ def wiring_suspicions(
 def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
     """Where the supply's current and the customers' are all measured. `radius` is a channel's error."""
     channels = list(map(Channel.parse, sample.channels))
+    measured = {c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party}
+    currents = measured | (third_currents(measured) if sample.three_wire else {})
     misses: dict[str, float] = {}
     culprits: list[Channel] = []
     for phase in PHASES:
-        own = {
-            c: sample.mean_phasors(i)[:, 0] for i, c in enumerate(channels) if c.party and c.phase == phase
-        }
+        own = {c: each for c, each in currents.items() if c.phase == phase}
         parties = {str(channel.party).casefold() for channel in own}
-        if SUPPLY in parties and parties - {SUPPLY, FILTER}:
+        if SUPPLY in parties and parties - {SUPPLY, FILTER} and (seen := own.keys() & measured.keys()):
             largest = np.nan_to_num(np.abs(list(own.values()))).max(axis=0)
-            loaded = ~sample.flagged & (largest > max(_OF_OWN_PEAK * largest.max(), _noise(sample, own)))
+            loaded = ~sample.flagged & (largest > max(_OF_OWN_PEAK * largest.max(), _noise(sample, seen)))
             miss_pct, mending = unbalanced_sum({c: each[loaded] for c, each in own.items()}, radius)
             misses |= {phase: miss_pct} if miss_pct else {}
-            culprits += mending
+            culprits += [each for each in mending if each in seen]
     if misses:
         values = {"phases": tuple(misses), "pct": max(misses.values()), "channels": tuple(map(str, culprits))}
         yield Note("wiring.sum reversed" if culprits else "wiring.sum", **values)
@@ -115,9 +148,16 @@ def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
 def _channel_pair(pair: str, names: list[str], channels: set[Channel]) -> dict[Channel, Channel]:
     voltages = {_key(str(each)): each for each in channels if each.kind == "V" and each.phase != "a"}
     found = [voltages[_key(name)] for name in names if _key(name) in voltages]
-    if not any(_key(name) in ("va", "vb", "vc", *PHASES) for name in names):
+    if not any(_key(name).removeprefix("v") in (*PHASES, *LINE_PAIRS) for name in names):
+        if is_three_wire(str(forward(each)) for each in channels):  # a CT may be on the line that has none
+            channels = channels | {c._replace(phase=p) for c in channels if c.party for p in PHASES}
         found = currents_named("--swap", names, channels)
-    if not len(names) == len(set(found)) == 2:
+    if not len(names) == len(set(found)) == 2 or len(found[0].phase) != len(found[1].phase):
+        if any(len(each.phase) == 2 for each in channels):
+            raise InputError(
+                f"--swap {pair!r}: give b,c for whole lines, Vb,Vc for those lines on the voltages alone, "
+                "two voltages as in Vbc,Vca, or two currents as in Ia:mill,Ic:mill"
+            )
         raise InputError(
             f"--swap {pair!r}: give b,c for whole phases, Vb,Vc, or two currents as in Ib:mill,Ic:mill. "
             "Va stays, since it is the reference of the angles"
@@ -168,6 +208,7 @@ def _note(fault: WiringFault, turned: Collection[Channel], times: Times, selecti
         channels=tuple(map(str, fault.channels)),
         pct=fault.records_pct,
         angle=next(iter(fault.angles_deg), None),
-        expected=VOLTAGE_ANGLES[first.phase],
+        expected=fault.expected_deg,
+        reference=str(fault.reference),
         angles=[Note("wiring.angle", channel=str(channel), angle=angle) for channel, angle in pairs],
     )

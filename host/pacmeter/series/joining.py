@@ -16,6 +16,7 @@ from pacmeter.model.arrays import Bools, Ints, Times
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors, voltage_fundamentals
 from pacmeter.series.agreement import ACCURACY, differences, harmonics_at_odds, voltage_notes
+from pacmeter.series.references import on_one_reference
 
 TOLERANCE = 0.25  # two records are of the same interval if their ends differ by at most this part of it
 _OTHER_RATIO = 1.5  # files whose voltages differ by this factor cannot be of one bus in one unit
@@ -164,7 +165,7 @@ def _side_by_side(left: Stream, right: Stream) -> Stream:
             if len(mine):
                 if held is not None:
                     yield held
-                pair = _only(one, mine), _only(other, theirs)
+                pair = on_one_reference((_only(one, mine), _only(other, theirs)), (left.name, right.name))
                 held, odd = _merge(*pair), harmonics_at_odds(*pair)
                 compared, at_odds = compared + len(odd), at_odds + int(odd.sum())
         if held is None:

@@ -10,6 +10,7 @@ from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats, Ints
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
+from pacmeter.model.voltages import nominal_factor, phase_nominal
 
 VOLTAGE_FLAGS = DIP | SWELL | INTERRUPTION
 _DIP, _SWELL, _INTERRUPTION = 0.9, 1.1, 0.1  # of the nominal voltage (IEC 61000-4-30)
@@ -43,19 +44,25 @@ def rejudging(sample: Phasors, nominal_v: float, set_to: float | None, name: str
     volts = _volts(sample)
     if not np.isfinite(volts).any():
         return None
+    given, stated = nominal_v, nominal_v
+    if sample.three_wire:
+        nominal_v = phase_nominal(given, float(np.nanmedian(volts)))
+        stated = float(f"{nominal_v * np.sqrt(3):.5g}")
     sound = _voltage_flags(volts, nominal_v) == 0
     if not sound.any():
-        medians = ", ".join(f"{each:.5g} V" for each in np.median(np.nan_to_num(volts), axis=0))
+        medians = ", ".join(
+            f"{each:.5g} V" for each in np.median(np.nan_to_num(volts), axis=0) * _factors(sample)
+        )
         raise InputError(
-            f"{name}: no record is within 10 % of --nominal-v {nominal_v:g}, which is in volts, phase to "
-            f"neutral. The median voltages are {medians}"
+            f"{name}: no record is within 10 % of --nominal-v {given:g}, which is in volts, phase to "
+            f"neutral{' or between lines' * sample.three_wire}. The median voltages are {medians}"
         )
     if sample.flags is None:
-        return Rejudging(nominal_v, 0, Note("nominal.no reasons", file=name, volts=nominal_v))
+        return Rejudging(nominal_v, 0, Note("nominal.no reasons", file=name, volts=stated))
     was_right = set_to is not None and abs(set_to / nominal_v - 1) < _SAME_NOMINAL
     standing = 0 if was_right else _standing_flags(sample.flags[sound], volts[sound])
     code = "nominal.rejudged" if standing else "nominal.confirmed"
-    return Rejudging(nominal_v, standing, Note(code, file=name, volts=nominal_v))
+    return Rejudging(nominal_v, standing, Note(code, file=name, volts=stated))
 
 
 def flag_suspicions(sample: Phasors, name: str, set_to: float | None, rejudged: bool) -> Iterator[Note]:
@@ -69,7 +76,10 @@ def flag_suspicions(sample: Phasors, name: str, set_to: float | None, rejudged: 
     locked = (sample.flags & ~VOLTAGE_FLAGS == 0).any()
     settled = rejudged or (set_to is not None and abs(usual / set_to - 1) < _USUAL_DEVIATION)
     if locked and not settled and (blamed.all() or (blamed.any() and len(sample) > _FEW_RECORDS)):
-        yield Note("wiring.nominal", file=name, pct=100 * float(blamed.mean()), volts=float(f"{usual:.4g}"))
+        code, factor = (
+            ("wiring.nominal between lines", np.sqrt(3)) if sample.three_wire else ("wiring.nominal", 1)
+        )
+        yield Note(code, file=name, pct=100 * float(blamed.mean()), volts=float(f"{usual * factor:.4g}"))
     elif sample.flagged.all() and (sample.flags & ~INCOMPLETE).any():
         counts = {flag: int((sample.flags >> bit & 1).sum()) for bit, flag in enumerate(FLAG_NAMES)}
         common = [Note(f"flag.{flag}") for flag, count in counts.items() if count > max(counts.values()) / 2]
@@ -88,12 +98,18 @@ def _standing_flags(flags: Ints, volts: Floats) -> int:
 
 
 def _volts(phasors: Phasors) -> Floats:
-    """Shaped (record, voltage channel): the rms, or failing that the fundamental."""
-    fundamentals = voltage_fundamentals(phasors)
-    if phasors.rms is None or not fundamentals.size:
-        return fundamentals
-    rms = phasors.rms[:, [name[0] == "V" for name in phasors.channels]]
-    return np.where(np.isnan(rms), fundamentals, rms)
+    """Shaped (record, voltage channel): the rms, or failing that the fundamental. Between lines, over √3."""
+    volts = voltage_fundamentals(phasors)
+    if not volts.size:
+        return volts
+    if phasors.rms is not None:
+        rms = phasors.rms[:, [name[0] == "V" for name in phasors.channels]]
+        volts = np.where(np.isnan(rms), volts, rms)
+    return volts / _factors(phasors)
+
+
+def _factors(phasors: Phasors) -> Floats:
+    return np.array([nominal_factor(name) for name in phasors.channels if name[0] == "V"])
 
 
 def _voltage_flags(volts: Floats, nominal_v: float) -> Ints:

@@ -17,7 +17,9 @@ from pacmeter.progress import Progress, silent
 from pacmeter.series.currents import (
     currents_named,
     exchanges,
+    forward,
     renamed_in,
+    reversals,
     reversed_in,
     sum_suspicions,
     wiring_suspicions,
@@ -68,8 +70,8 @@ class Series:
         channels = {channel for files in self._meters for channel in files[0].parsed}
         with errors_at(self.name):
             self._true_names = exchanges(texts(study.swap), channels)
-            channels = {self._true_names.get(each, each) for each in channels}
-            self._reversed = currents_named("--reverse", texts(study.reverse), channels)
+            channels = {forward(self._true_names.get(each, each)) for each in channels}
+            self._reversed = reversals(texts(study.reverse), channels)
             self._exporting = currents_named("--generator", texts(study.generator), channels)
         unmeasured = {party.casefold() for party in described} - {str(c.party).casefold() for c in channels}
         self._has_remainder = drained or len(unmeasured - {SUPPLY}) == 1

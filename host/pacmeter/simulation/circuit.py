@@ -1,21 +1,26 @@
-"""One phase of a 13.8 kV bus with a supply, two customers and a filter, whose true shares are known."""
+"""A 13.8 kV bus with a supply, two customers and a filter, whose true shares are known.
+
+It is one phase, or three alike on three wires.
+"""
 
 from cmath import rect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import radians, sqrt
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pacfw.ports import ChannelSettings, Settings
-from pacmeter.model.channels import SUPPLY
+from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY
 from pacmeter.simulation.signals import Wave, harmonics, wandering_mains
 from pacmeter.simulation.virtual_board import settings_for
 
 NOMINAL_HZ = 60
 NOMINAL_V = 13800 / sqrt(3)
 ORDERS = (1, 3, 5, 7, 11, 13)
+
+SimulatedWiring = Literal["one-phase", "three-wire"]
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,24 @@ def signal() -> Wave:
         for name, branch in PARTIES.items()
     ]
     return harmonics(ORDERS, np.vstack([volts, *currents]), wandering_mains(NOMINAL_HZ, 0.02, 120))
+
+
+def three_wire_meter() -> tuple[Settings, Wave]:
+    """Vab and Vbc, and Ia and Ic of all but the supply. Order 3 turns forward, as an unbalance drives it."""
+    lag = np.exp(2j * np.pi / 3 * np.where(np.array(ORDERS) % 3 == 2, 1, -1))  # from one line to the next
+    volts = np.array([bus_voltage(order) for order in ORDERS])
+    phasors = {f"V{pair}": volts * (1 - lag) * lag**turns for turns, pair in enumerate(LINE_PAIRS[:2])}
+    for name, branch in list(PARTIES.items())[1:]:
+        drawn = np.array([branch.drawn(*point) for point in zip(ORDERS, volts, strict=True)])
+        phasors |= {f"I{PHASES[turns]}:{name}": drawn * lag**turns for turns in (0, 2)}
+    settings = meter_settings()
+    voltage, current = settings["channels"][:2]
+    settings["channels"] = [
+        {**(voltage if name[0] == "V" else current), "name": name, "input": index}
+        for index, name in enumerate(phasors)
+    ]
+    mains = wandering_mains(NOMINAL_HZ, 0.02, 120)
+    return settings, harmonics(ORDERS, np.array(list(phasors.values())), mains)
 
 
 def meter_settings() -> Settings:

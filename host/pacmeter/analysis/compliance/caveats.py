@@ -35,6 +35,8 @@ def _on_the_site(assessment: Assessment, phasors: Phasors) -> Iterator[Note]:
         ratios = (1,) if phasors.three_wire else (1, np.sqrt(3), 2)
         if all(abs(measured * ratio / nominal - 1) > _NOMINAL_ERROR for ratio in ratios):
             yield Note("caveat.nominal", measured=float(f"{measured:.3g}"), nominal=nominal)
+        elif not phasors.three_wire and volts.shape[1] == 3 and abs(measured / nominal - 1) < _NOMINAL_ERROR:
+            yield Note("caveat.line as phase", measured=float(f"{measured:.3g}"))
 
 
 def _on_three_wires(assessment: Assessment, phasors: Phasors) -> Iterator[Note]:

@@ -24,7 +24,11 @@ def run(
     ] = None,
     nominal_v: Annotated[
         float | None,
-        typer.Option(metavar="VOLTS", help="Phase to neutral, for dips and swells. [default: the median]"),
+        typer.Option(
+            metavar="VOLTS",
+            help="Phase to neutral, or between lines if only those are recorded, for dips and swells. "
+            "[default: the median]",
+        ),
     ] = None,
     rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="Samples a second, in place of the file's times.")

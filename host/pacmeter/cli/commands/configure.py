@@ -10,7 +10,7 @@ from pacmeter.errors import InputError
 def run(
     port: Port,
     wiring: Annotated[
-        Literal["one-phase", "three-phase", "two-feeders", "filter"] | None,
+        Literal["one-phase", "three-phase", "three-wire", "two-feeders", "filter"] | None,
         typer.Option(help="A preset for the channels."),
     ] = None,
     converter: Annotated[
@@ -36,7 +36,8 @@ def run(
     ] = None,
     nominal: Annotated[int | None, typer.Option(metavar="50|60", help="The mains frequency.")] = None,
     nominal_v: Annotated[
-        float | None, typer.Option(metavar="VOLTS", help="Primary volts, phase to neutral.")
+        float | None,
+        typer.Option(metavar="VOLTS", help="Primary volts, phase to neutral, on three wires too."),
     ] = None,
     intervals: Annotated[
         str | None, typer.Option(metavar="A,B,C", help="One of window, 1s, 3s; two of 1min, 10min, 2h.")

@@ -1,7 +1,7 @@
 import signal
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,6 +19,9 @@ def run(
     truth: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the circuit's impedances and true shares here.")
     ] = None,
+    wiring: Annotated[
+        Literal["one-phase", "three-wire"], typer.Option(help="Va and Ia, or Vab, Vbc, Ia and Ic.")
+    ] = "one-phase",
 ) -> None:
     """Run a virtual meter: the real firmware on a simulated bus.
 
@@ -39,7 +42,7 @@ def run(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         with progress_bars() as progress:
-            meter = stack.enter_context(simulate(listen, prefill=prefill, progress=progress))
+            meter = stack.enter_context(simulate(listen, prefill=prefill, progress=progress, wiring=wiring))
         print(meter.port, flush=True)
         show_notes([Note("virtual meter running", interpreter=interpreter())])
         meter.wait()

@@ -8,11 +8,12 @@ from pacmeter.errors import InputError
 from pacmeter.files.analysers.mapping import ExportMapping
 from pacmeter.files.sheets.text import tidy
 from pacmeter.methods.aggregation import record_seconds
-from pacmeter.methods.angles import refer
+from pacmeter.methods.angles import angle_of_sum, refer
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import CUSTOMER, Channel, party_name
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import is_line_voltage, reference_name, reference_terms
 
 _REFERENCES = {
     "va": Note("against one reference"),
@@ -67,21 +68,26 @@ def _with_local_angles(phasors: Phasors, rules: ExportMapping) -> Phasors:
     angle = angle + 90 * (rules.wave == "cosine")
     if rules.currents == "reversed":
         angle = angle + 180 * np.array([[name[0] == "I"] for name in phasors.channels])
-    va = phasors.find("Va")
-    reference = angle[:, va, 0] if va is not None and phasors.orders[0] == 1 else np.full(len(angle), np.nan)
+    voltage = reference_name(phasors.channels)
+    terms = reference_terms(phasors.channels) if phasors.orders[0] == 1 else {}
+    reference = angle_of_sum(terms, phasors.magnitude[..., 0], angle[..., 0])
     if convention == "utc":
         if np.isnan(reference).all():
-            raise InputError("angles against UTC need the angle of Va's fundamental, which is not there")
+            raise InputError(
+                f"angles against UTC need the angle of {voltage}'s fundamental, which is not there"
+            )
         on_the_second = phasors.time == phasors.time.astype("datetime64[s]")
         if on_the_second.all() and rules.time_marks == "end":
             against_utc = refer(reference, np.array([1]), 0)
             phasors = replace(phasors, utc_second=phasors.time, utc_angle_deg=against_utc)
     elif np.isnan(reference).all():
         reference = np.full(len(angle), 90.0 * (rules.wave == "cosine"))
-        phasors = _noted(phasors, Note("va angle assumed"))
+        phasors = _noted(phasors, Note("va angle assumed", voltage=voltage))
     phasors = replace(phasors, angle_deg=refer(angle, phasors.orders, reference[:, None, None]))
     code = "angles as stated" if rules.angles else "angles assumed"
-    return _noted(phasors, Note(code, waves=_WAVES[rules.wave], reference=_REFERENCES[convention]))
+    return _noted(
+        phasors, Note(code, waves=_WAVES[rules.wave], reference=_REFERENCES[convention], voltage=voltage)
+    )
 
 
 def _against_one_reference(phasors: Phasors, angle: Floats, convention: str) -> Floats:
@@ -89,16 +95,23 @@ def _against_one_reference(phasors: Phasors, angle: Floats, convention: str) -> 
     needs = f"angles against {_REFERENCES[convention]} need the fundamentals' angles against one reference"
     if phasors.orders[0] != 1:
         raise InputError(f"{needs}, and there is no order 1")
+    if convention == "phase" and phasors.three_wire and phasors.parties:
+        raise InputError(
+            "with voltages between lines, a current has no voltage of its own phase to be referred to: "
+            "export the angles against one reference (--angles va), or each against its own fundamental (own)"
+        )
+    voltage = reference_name(phasors.channels)
     fundamentals = np.full(angle.shape[:2], np.nan)
     for index, name in enumerate(phasors.channels):
-        source = index if convention == "own" else phasors.find(f"V{name[1].replace('n', 'a')}")
+        own = convention == "own" or is_line_voltage(name)
+        source = index if own else phasors.find(f"V{name[1].replace('n', 'a')}")
         if source is not None:
             fundamentals[:, index] = angle[:, source, 0]
-        if name == "Va" and np.isnan(fundamentals[:, index]).all():
+        if name == voltage and np.isnan(fundamentals[:, index]).all():
             angle[:, index, 0] = fundamentals[:, index] = 0
         elif np.isnan(fundamentals[:, index]).all() and not np.isnan(angle[:, index]).all():
             raise InputError(f"{needs}, and there is none for {name}")
-        elif name != "Va" and source == index and not np.nan_to_num(fundamentals[:, index]).any():
+        elif name != voltage and source == index and not np.nan_to_num(fundamentals[:, index]).any():
             way_out = (
                 "va is right within each phase" if convention == "phase" else "none keeps the magnitudes"
             )

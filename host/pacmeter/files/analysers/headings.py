@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from pacmeter.files import limits
-from pacmeter.files.channel_names import find_channel, parse_phase
+from pacmeter.files.channel_names import TWO_LINES, find_channel, parse_lines, parse_phase, signed_channel
 from pacmeter.files.sheets.text import plain, tidy
 from pacmeter.files.sheets.units import parse_unit, split_unit
 from pacmeter.model.channels import Channel
@@ -35,6 +35,7 @@ class Meaning:
     channel: Channel
     order: int
     unit: str  # as written; empty if the file does not say
+    sign: int = 1  # −1 if the column is of the channel's opposite, as Vcb is of Vbc
 
     @property
     def quantity(self) -> str | None:
@@ -58,18 +59,18 @@ def understand(heading: str, unit: str = "") -> Meaning | None:
     quantity = (parse_unit(unit) or (None,))[0]
     if not (found := _channel(words, quantity)):
         return None
-    channel, rest = found
+    channel, sign, rest = found
     if not unit and rest and rest[-1] in ("v", "a"):
         unit = rest.pop().upper()
     if set(rest) - _ANGLE_WORDS - _IDLE_WORDS:
         return None
-    meaning = Meaning(channel, order, unit or ("deg" if _ANGLE_WORDS & set(rest) else ""))
+    meaning = Meaning(channel, order, unit or ("deg" if _ANGLE_WORDS & set(rest) else ""), sign)
     allowed = (channel.kind,) if order == RMS else (channel.kind, "%", "deg")
     return meaning if not meaning.unit or meaning.quantity in allowed else None
 
 
-def _channel(words: str, quantity: str | None) -> tuple[Channel, list[str]] | None:
-    found = find_channel(words)
+def _channel(words: str, quantity: str | None) -> tuple[Channel, int, list[str]] | None:
+    found = find_channel(words) or _lines_apart(words, quantity)
     if found is None:
         # The kind and the phase may stand apart, as in `Volts Harmonics Avg L1`, or the unit gives the kind.
         parts = re.findall(r"[^\W_]+", re.sub(r"(phase|fase)[ _]*(?=l?[123abcrst]\b)", "", words))
@@ -81,5 +82,17 @@ def _channel(words: str, quantity: str | None) -> tuple[Channel, list[str]] | No
         found = kind, parse_phase(phases[0]) or "", " ".join(p for p in parts if p not in (*phases, *kinds))
     kind, phase, rest = found
     return (
-        None if (kind, phase) == ("V", "n") else (Channel.parse(kind + phase), re.findall(r"[^\W_]+", rest))
+        None if (kind, phase) == ("V", "n") else (*signed_channel(kind, phase), re.findall(r"[^\W_]+", rest))
     )
+
+
+def _lines_apart(words: str, quantity: str | None) -> tuple[str, str, str] | None:
+    """As in `Volts Harmonics Avg AB`, or `L1-L2` with a unit of volts."""
+    match = re.search(rf"(?<![a-z0-9])(?:(?:phase|fase)[ _]*)?(?=[a-z])({TWO_LINES})(?![a-z0-9])", words)
+    if not match or not (lines := parse_lines(match[1])):
+        return None
+    parts = re.findall(r"[^\W_]+", words.replace(match[0], " ", 1))
+    kinds = {part: named[0] for part in parts if (named := find_channel(f"{part} l1"))}
+    if [*kinds.values(), *[quantity] * (not kinds)] != ["V"] or any(map(parse_phase, parts)):
+        return None
+    return "V", lines, " ".join(part for part in parts if part not in kinds)

@@ -10,11 +10,12 @@ from pacmeter.files.sheets.sheet import Sheet, TableInput, is_data, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.times import time_columns
 from pacmeter.files.sheets.units import keyword
+from pacmeter.model.channels import LINE_PAIRS, PHASES
 from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 
 _FLAG_HEADINGS = ("flag", "flags", "flagged", "flagging", "marked", "marcado", "markierung")
-_WANTED = "that names harmonics, such as H5_UL1_[%] or V1 h5 (--mapping can name others, and line voltages)"
+_WANTED = "that names harmonics, such as H5_UL1_[%], V1 h5 or U12 h5 (--mapping can name others)"
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,26 @@ class Layout:
             code = "channel columns" if unit else "channel columns without unit"
             example = shown(headings[columns[orders[-1]]])
             yield Note(code, channel=channel, orders=_span(orders), unit=unit, column=example)
+        yield from self._on_line_voltages()
         used = {*self.meanings, *self.time, self.flag}
         if unused := [shown(heading) for i, heading in enumerate(headings) if heading and i not in used]:
             code = "many export columns not used" if len(unused) > 12 else "export columns not used"
             yield Note(code, columns=tuple(unused[:12]), more=len(unused[12:]))
+
+    def _on_line_voltages(self) -> Iterator[Note]:
+        last = {meaning.channel: (column, meaning) for column, meaning in self.meanings.items()}
+        for channel, (column, meaning) in last.items():
+            heading = self.sheet.headings[column]
+            names, seems = {"signal": shown(heading), "channel": str(channel)}, understand(heading)
+            if meaning.sign < 0:
+                yield Note("opposite line voltage", **names)
+            elif (
+                channel.kind == "V"
+                and channel.phase in PHASES
+                and seems
+                and seems.channel.phase in LINE_PAIRS
+            ):
+                yield Note("line voltage as phase", **names)
 
 
 def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) -> Layout:
@@ -64,7 +81,27 @@ def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) ->
     flags = [i for i, heading in enumerate(sheet.headings) if keyword(heading) in _FLAG_HEADINGS]
     flag = _column(sheet, mapping.flag) if mapping.flag else next(iter(flags), None)
     mapped = {column for column, each in enumerate(explained) if each}
-    return Layout(sheet, _distinct(sheet, meanings, mapped), time, flag)
+    return Layout(sheet, _distinct(sheet, _voltages_with_harmonics(meanings, mapped), mapped), time, flag)
+
+
+def _voltages_with_harmonics(meanings: dict[int, Meaning], mapped: set[int]) -> dict[int, Meaning]:
+    """Analysers list the fundamentals of both kinds of voltage, and often the harmonics of only one.
+
+    Where a mapping names phase voltages, only the line voltages that it names as well are read.
+    """
+    kinds = {
+        column: each.channel.phase in LINE_PAIRS
+        for column, each in meanings.items()
+        if each.channel.kind == "V"
+    }
+    wanted = {kinds[column] for column in kinds if meanings[column].order > 1}
+    if False in {kinds[column] for column in mapped & kinds.keys()}:
+        wanted.discard(True)
+    return {
+        column: each
+        for column, each in meanings.items()
+        if column not in kinds or column in mapped or not wanted or kinds[column] in wanted
+    }
 
 
 def _meanings(

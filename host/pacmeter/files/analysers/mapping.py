@@ -8,7 +8,7 @@ from typing import Any
 from pacmeter.errors import InputError, errors_at
 from pacmeter.files import limits
 from pacmeter.files.analysers.headings import Meaning
-from pacmeter.files.channel_names import parse_channel
+from pacmeter.files.channel_names import parse_signed_channel
 from pacmeter.files.sheets.text import plain
 from pacmeter.files.sheets.units import parse_unit, split_unit
 from pacmeter.files.toml_file import read_toml
@@ -31,6 +31,7 @@ class Rule:
     channel: Channel
     order: int | None
     unit: str
+    sign: int = 1  # see `Meaning`
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class ExportMapping:
             pattern = re.escape(_bare(rule.heading)).replace(re.escape(_ORDER), r"(\d{1,3})", 1)
             for form in (heading, split_unit(heading)[0]):
                 if (match := re.fullmatch(pattern, _bare(form))) and (order := rule.order or int(match[1])):
-                    return rule, Meaning(rule.channel, order, rule.unit or unit)
+                    return rule, Meaning(rule.channel, order, rule.unit or unit, rule.sign)
         return None
 
 
@@ -99,7 +100,8 @@ def _rule(heading: str, target: object) -> Rule:
             raise InputError(f"put {_ORDER} in the heading, or else give a whole order")
         if unit and not parse_unit(unit):
             raise InputError(f"{unit!r} is not a unit: use V, kV, A, kA, %, deg or rad")
-        return Rule(heading, parse_channel(channel), order, unit)
+        named, sign = parse_signed_channel(channel)
+        return Rule(heading, named, order, unit, sign)
     except InputError as error:
         raise InputError(f"[columns] {heading!r}: {error}") from None
 

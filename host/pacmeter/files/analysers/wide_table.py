@@ -40,7 +40,7 @@ def read_wide_table(
         for order, column in found.items():
             magnitude[:, index, orders.index(order)] = column
         for each in own.keys() - levels.keys() if in_units else ():
-            angle[:, index, orders.index(each.order)] = own[each]
+            angle[:, index, orders.index(each.order)] = own[each] + _turn_deg(each, mapping)
     measured = ~np.isnan(magnitude).all(axis=(0, 2))
     if not measured.any():
         raise InputError(f"{layout.sheet.name}: no channel has values that can be used. {notes[-1]}")
@@ -54,6 +54,14 @@ def read_wide_table(
         notes=tuple(dict.fromkeys([*layout.sheet.notes, *notes])),
     )
     return flag_outages(phasors, layout.sheet.name)
+
+
+def _turn_deg(meaning: Meaning, mapping: ExportMapping) -> float:
+    """From an angle of Vcb to that of Vbc. Against its own fundamental, which turns too, it is θh − h·θ1."""
+    if meaning.sign > 0:
+        return 0.0
+    against_own = meaning.order > 1 and mapping.angles in ("own", "phase")
+    return 180.0 * ((1 + meaning.order * against_own) % 2)
 
 
 def _read_rows(layout: Layout, size: tuple[int, int], progress: Progress) -> tuple[Times, Bools, Floats]:

@@ -2,13 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pacmeter.errors import InputError
-from pacmeter.files.channel_names import find_channel, parse_channel, parse_phase
+from pacmeter.files.channel_names import (
+    find_channel,
+    parse_channel,
+    parse_lines,
+    parse_phase,
+    parse_signed_channel,
+    signed_channel,
+)
 from pacmeter.files.sheets.text import plain, shown
 from pacmeter.files.sheets.units import parse_unit
-from pacmeter.model.channels import Channel
+from pacmeter.model.channels import LINE_PAIRS, Channel
 from pacmeter.model.notes import Note
 
 _DERIVED = re.compile(r"(?<![a-z])(mag|magnitude|ang|angle|rms|thd|freq|avg|min|max|dc|bias|diff)(?![a-z])")
@@ -46,8 +54,13 @@ def match_channels(
             raise InputError(f"{file}: {shown(signal.name)} is in {signal.unit}, so it cannot be {channel}")
         if signal.unit and not unit:
             notes.append(Note("signal unit unknown", unit=shown(signal.unit), signal=shown(signal.name)))
-        if channel.kind == "V" and _BETWEEN_LINES.search(plain(signal.name)):
-            notes.append(Note("line voltage as phase", signal=shown(signal.name), channel=str(channel)))
+        names = {"signal": shown(signal.name), "channel": str(channel)}
+        if channel.phase in LINE_PAIRS:
+            if find_channel(signal.name) and not _is_between_lines(signal):
+                notes.append(Note("phase voltage as line", **names))
+            notes += [Note("opposite line voltage", **names)] * (sign < 0 and not chosen)
+        elif channel.kind == "V" and _is_between_lines(signal):
+            notes.append(Note("line voltage as phase", **names))
         scales.append(sign * (unit[1] if unit else 1.0))
     used = [index for index, _ in picks.values()]
     unused = [index for index in range(len(signals)) if index not in (*used, *not_signals)]
@@ -67,7 +80,7 @@ def _by_choice(
 ) -> dict[Channel, tuple[int, int]]:
     picks = {}
     for name, wanted in chosen.items():
-        channel = parse_channel(name)
+        channel, turned = parse_signed_channel(name)
         if channel in picks:
             raise InputError(f"--channel: {channel} is given twice")
         found, sign = _named(signals, wanted), 1
@@ -79,7 +92,7 @@ def _by_choice(
                 f"{file}: {cause} {shown(wanted)}. Give a name or a number: "
                 + _listing(signals, range(len(signals)))
             )
-        picks[channel] = (found[0], sign)
+        picks[channel] = (found[0], sign * turned)
     return picks
 
 
@@ -94,13 +107,13 @@ def _named(signals: Sequence[SignalLabel], wanted: str) -> list[int]:
 
 def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[int, int]]:
     candidates: dict[Channel, list[int]] = {}
-    for index, signal in enumerate(signals):
-        if channel := _recognise(signal):
-            candidates.setdefault(channel, []).append(index)
+    recognised = _one_kind_of_voltage(signals)
+    for index, (channel, _) in recognised.items():
+        candidates.setdefault(channel, []).append(index)
     for channel, found in candidates.items():
         # Relays also record quantities that they compute, and give those no phase.
-        candidates[channel] = [index for index in found if parse_phase(signals[index].phase)] or found
-    stated = [found for found in candidates.values() if parse_phase(signals[found[0]].phase)]
+        candidates[channel] = [index for index in found if _states_phase(signals[index])] or found
+    stated = [found for found in candidates.values() if _states_phase(signals[found[0]])]
     neutrals = [channel for channel in candidates if channel.phase == "n"]
     for channel in neutrals:
         found = candidates[channel]
@@ -116,28 +129,63 @@ def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[i
         cause = "none of its voltages is clearly that of a phase, or between two lines"
     else:
         ordered = sorted(candidates, key=lambda channel: channel.kind != "V")
-        return {channel: (candidates[channel][0], 1) for channel in ordered}
+        return {
+            channel: (candidates[channel][0], recognised[candidates[channel][0]][1]) for channel in ordered
+        }
     raise InputError(
-        f"{file}: {cause}. Choose with --channel Va=NAME --channel Ia=NAME and so on, by name or number: "
-        + _listing(signals, range(len(signals)))
+        f"{file}: {cause}. Choose with --channel Va=NAME (phase to neutral) or --channel Vab=NAME (between "
+        "lines), --channel Ia=NAME and so on, by name or number: " + _listing(signals, range(len(signals)))
     )
 
 
+def _one_kind_of_voltage(signals: Sequence[SignalLabel]) -> dict[int, tuple[Channel, int]]:
+    """Those that are recognised. Relays also record the other kind, computed or of another bus."""
+    found = {index: each for index, signal in enumerate(signals) if (each := _recognise(signal))}
+    lines = {index for index, (channel, _) in found.items() if channel.phase in LINE_PAIRS}
+    phases = {index for index, (channel, _) in found.items() if channel.kind == "V"} - lines
+    pairs, singles = ({found[index][0].phase for index in each} for each in (lines, phases))
+    if len(pairs) > 1 and "a" not in singles:
+        left = phases
+    elif phases:
+        left = {index for index in lines if signals[index].name != str(found[index][0])}
+    else:  # a lone VAC is volts of alternating current
+        left = {index for index in lines if found[index][1] < 0}
+    return {index: each for index, each in found.items() if index not in left}
+
+
+def _states_phase(signal: SignalLabel) -> bool:
+    return bool(parse_phase(signal.phase) or _stated_lines(signal))
+
+
+def _stated_lines(signal: SignalLabel) -> str | None:
+    return None if signal.phase.isdigit() else parse_lines(signal.phase)
+
+
+def _is_between_lines(signal: SignalLabel) -> bool:
+    found = find_channel(signal.name)
+    named = found is not None and len(found[1]) == 2 and found[1] != "ac"
+    return named or bool(_stated_lines(signal) or _BETWEEN_LINES.search(plain(signal.name)))
+
+
 def _is_voltage(signal: SignalLabel) -> bool:
-    return (parse_unit(signal.unit) or ("",))[0] == "V" or bool(_BETWEEN_LINES.search(plain(signal.name)))
+    return (parse_unit(signal.unit) or ("",))[0] == "V" or _is_between_lines(signal)
 
 
-def _recognise(signal: SignalLabel) -> Channel | None:
-    unit = parse_unit(signal.unit)
-    try:
+def _recognise(signal: SignalLabel) -> tuple[Channel, int] | None:
+    """The channel, and −1 if the signal is its opposite."""
+    unit, words = parse_unit(signal.unit), plain(signal.name)
+    kind, phase, _ = find_channel(signal.name) or (None, None, "")
+    lines = phase if phase and len(phase) == 2 else _stated_lines(signal)
+    if lines == "ac" and parse_phase(signal.phase):  # alternating current
+        lines = phase = None
+    if lines:
+        is_voltage = (unit[0] if unit else None if signal.unit else kind) == "V"
+        return signed_channel("V", lines) if is_voltage and not _DERIVED.search(words) else None
+    with suppress(InputError):
         channel = parse_channel(signal.name)
-        return channel if not signal.unit or (unit and unit[0] == channel.kind) else None
-    except InputError:
-        pass
-    words = plain(signal.name)
+        return (channel, 1) if not signal.unit or (unit and unit[0] == channel.kind) else None
     if _DERIVED.search(words) or _BETWEEN_LINES.search(words) or (signal.unit and not unit):
         return None
-    kind, phase, _ = find_channel(signal.name) or (None, None, "")
     if re.fullmatch(r"v|u|voltage|tensao", words):
         kind, phase = "V", "a"
     elif re.fullmatch(r"i|current|corrente", words):
@@ -149,7 +197,7 @@ def _recognise(signal: SignalLabel) -> Channel | None:
     kind, phase = unit[0] if unit else kind, stated or phase or (parse_phase(lone[1]) if lone else None)
     if kind not in ("V", "I") or phase is None or (kind, phase) == ("V", "n"):
         return None
-    return Channel.parse(f"{kind}{phase}")
+    return Channel.parse(f"{kind}{phase}"), 1
 
 
 def _listing(signals: Sequence[SignalLabel], indices: Sequence[int]) -> Note:

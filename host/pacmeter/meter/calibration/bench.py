@@ -18,6 +18,7 @@ from pacmeter.meter.link import Link
 from pacmeter.model.arrays import Bools, Complexes
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
+from pacmeter.model.voltages import reference_name
 from pacmeter.progress import Progress
 
 _WINDOWS = 75  # 15 s
@@ -41,6 +42,7 @@ class BenchCalibration:
 
     def __init__(self, settings: Settings, common: Sequence[str], readings: Mapping[str, float]) -> None:
         self._settings = settings
+        self._reference = reference_name([channel["name"] for channel in settings["channels"]])
         self._common = [self._channel(name, "--common") for name in common]
         self._readings = {self._channel(name, "--reading")["name"]: rms for name, rms in readings.items()}
         names = [channel["name"] for channel in self._common]
@@ -71,8 +73,9 @@ class BenchCalibration:
                 good += head.windows
             if spoilt >= _SPOILT_WINDOWS:
                 raise InputError(
-                    f"{link.port}: the records are flagged {', '.join(record.flag_names(flags))}. Va needs a "
-                    "steady voltage of over a tenth of nominal, and no input may pass its full scale"
+                    f"{link.port}: the records are flagged {', '.join(record.flag_names(flags))}. "
+                    f"{self._reference} needs a steady voltage of over a tenth of nominal, and no input may "
+                    "pass its full scale"
                 )
         return decode_records(kept)
 
@@ -160,7 +163,7 @@ class BenchCalibration:
         if not size[0] > max(noise, _WEAKEST_FUNDAMENTAL * full_scale):
             raise InputError(
                 f"{channel['name']} has too little signal to calibrate: {100 * size[0] / full_scale:.2f} % "
-                "of its full scale, in step with Va"
+                f"of its full scale, in step with {self._reference}"
             )
         return signal / channel["ratio"], size > max(noise, _WEAKEST_HARMONIC * size[0])
 

@@ -7,8 +7,9 @@ import numpy as np
 from pacmeter.analysis.bus import Bus
 from pacmeter.analysis.contributions import impedance_arrays
 from pacmeter.methods.aggregation import aggregate
-from pacmeter.model.channels import CUSTOMER, FILTER, SUPPLY, Channel
-from pacmeter.model.phasors import MIN_PREVALENCE
+from pacmeter.model.channels import CUSTOMER, FILTER, LINE_PAIRS, SUPPLY, Channel
+from pacmeter.model.phasors import MIN_PREVALENCE, Phasors
+from pacmeter.model.voltages import reference_name
 from pacmeter.report import charts
 from pacmeter.report.data import FOCUS_ORDERS, Focus, ReportData
 from pacmeter.report.language import Language
@@ -52,7 +53,7 @@ def clouds(data: ReportData, say: Language) -> Iterator[Block]:
     panels = []
     for party in (None, *_drawn(valid.parties)):
         for focus in data.focus:
-            channel = Channel("I" if party else "V", focus.phase, party)
+            channel = _measured(valid, focus.phase, party)
             position, column = valid.find(channel), np.searchsorted(valid.orders, focus.order)
             if position is None or not np.isfinite(points := valid.prevailing(position)[:, column]).any():
                 continue
@@ -68,7 +69,7 @@ def clouds(data: ReportData, say: Language) -> Iterator[Block]:
     if not panels:
         yield missing(data, say, "angles")
         return
-    yield Text(say("clouds.lead", least=say.number(MIN_PREVALENCE)))
+    yield Text(say("clouds.lead", least=say.number(MIN_PREVALENCE), reference=reference_name(valid.channels)))
     yield Gallery(panels, FOCUS_ORDERS)
 
 
@@ -98,9 +99,18 @@ def magnitudes(data: ReportData, say: Language) -> Iterator[Block]:
         yield missing(data, say, data.split.lack if data.focus else None)
         return
     yield Text(say("magnitudes.lead"))
+    if data.phasors.three_wire:
+        yield Text(say("magnitudes.three_wires"), "note")
     yield from galleries
     if not complete:
         yield Text(say("magnitudes.no_line"), "missing")
+
+
+def _measured(phasors: Phasors, phase: str, party: str | None) -> Channel:
+    """The channel to draw for a phase. On three wires, one that is measured and shares a line with it."""
+    near = [phase] if phase not in LINE_PAIRS else [*phase] if party else [phase, *LINE_PAIRS]
+    channels = [Channel("I" if party else "V", each, party) for each in near]
+    return next((each for each in channels if phasors.find(each) is not None), channels[0])
 
 
 def _drawn(parties: Sequence[str]) -> list[str]:

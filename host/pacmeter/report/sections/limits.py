@@ -7,6 +7,7 @@ import numpy as np
 from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
 from pacmeter.analysis.compliance.indices import Index
 from pacmeter.model.arrays import Floats
+from pacmeter.model.channels import LINE_PAIRS
 from pacmeter.report import charts
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import NO_VALUE, Language
@@ -14,6 +15,7 @@ from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
 from pacmeter.standards.model import Wording
 
 _PHASE_COLOURS = {"a": "#2f4b6e", "b": "#6f93bd", "c": "#b3c7de"}
+_PHASE_COLOURS |= {pair: _PHASE_COLOURS[pair[0]] for pair in LINE_PAIRS}
 _PRINTED_ROWS = 10  # besides those that are over their limit
 
 
@@ -77,13 +79,20 @@ def _spectra(data: ReportData, say: Language) -> Gallery:
 
     voltages = [each for each in single if each.index.table.quantity == "voltage"]
     caption = say("label.current" if data.unit == "A" else "label.bus_voltage")
-    panels = [panel(caption, say(f"axis.{data.unit}"), data.p95, voltages)]
+    panels = [
+        panel(caption, say(f"axis.{data.unit}"), data.p95, [f for f in voltages if f.index.phase in data.p95])
+    ]
+    if between_lines := [each for each in voltages if each.index.phase not in data.p95]:
+        panels.append(panel(say("label.line_voltages"), say("axis.%"), {}, between_lines))
     for party in data.parties:
         if own := [
             each for each in single if each.index.table.quantity == "current" and each.index.party == party
         ]:
             panels.append(panel(say("label.current_of", party=say.party(party)), say("axis.IL"), {}, own))
-    keys = [Key(say.phases(phase), _PHASE_COLOURS[phase]) for phase in data.levels]
+    drawn: dict[str, list[str]] = {}  # a line current has the colour of the line voltage that begins with it
+    for phase in sorted({*data.levels, *(each.index.phase for each in single)}):
+        drawn.setdefault(_PHASE_COLOURS[phase], []).append(phase)
+    keys = [Key(say.phases(phases), colour) for colour, phases in drawn.items()]
     if single:
         keys += [Key(say("limits.limit"), charts.INK, "line"), Key(say("limits.over"), charts.RED)]
     return Gallery(panels, keys=keys)
@@ -100,7 +109,7 @@ def _verdicts(assessment: Assessment, say: Language) -> Iterator[Grid]:
     groups: dict[tuple[object, ...], list[Finding]] = {}
     for each in assessment.findings:
         groups.setdefault((each.index.table.quantity, each.index.party, each.index.label), []).append(each)
-    phases = sorted({each.index.phase for each in assessment.findings})
+    phases = sorted({each.index.phase for each in assessment.findings}, key=lambda phase: (len(phase), phase))
     with_upper = any(each.index.table.upper_factor for each in assessment.findings)
 
     def grid(caption: str, shown: Sequence[list[Finding]], folded: bool) -> Grid:

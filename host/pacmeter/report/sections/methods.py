@@ -26,7 +26,9 @@ def methods(data: ReportData, say: Language) -> Iterator[Block]:
     if used:
         rows: list[list[Cell | str]] = []
         for focus in sorted(data.main):
-            own = [found[method].get((focus.phase, focus.order)) for method in used]
+            # On three wires a current is divided on the first line of the pair.
+            places = [(focus.phase, focus.order), (focus.phase[0], focus.order)]
+            own = [next(filter(None, map(found[method].get, places)), None) for method in used]
             verdicts = (_verdict(each, say) for each in own)
             rows.append(
                 [str(focus.order), focus.phase.upper(), *verdicts, _agreement(list(filter(None, own)), say)]
@@ -39,6 +41,8 @@ def methods(data: ReportData, say: Language) -> Iterator[Block]:
         ]
         yield Text(say("methods.lead"))
         yield Grid("", head, rows, len(head))
+        if data.phasors.three_wire:
+            yield Text(say("methods.three_wires"), "note")
         yield from (Text(say(f"caution.{each}"), "note") for each in used if f"caution.{each}" in say.words)
     for method in _METHODS:
         if method not in used:
@@ -50,7 +54,11 @@ def methods(data: ReportData, say: Language) -> Iterator[Block]:
 def powers(data: ReportData, say: Language) -> Iterator[Block]:
     ieee, cpt = data.powers("ieee1459"), data.powers("cpt")
     if not ieee:
-        lack = data.split.lack if data.split.lack in ("voltage", "current", "angles") else "fundamental"
+        lack = (
+            data.split.lack
+            if data.split.lack in ("voltage", "current", "two currents", "angles")
+            else "fundamental"
+        )
         yield missing(data, say, "records" if data.phasors.flagged.all() else lack)
         return
 
@@ -75,9 +83,9 @@ def powers(data: ReportData, say: Language) -> Iterator[Block]:
         for key in told
     ]
     yield Text(say("powers.lead"))
-    four_wires = any(phase == ALL_PHASES for _, phase in ieee)
+    together = "powers.three_wires" if data.phasors.three_wire else "powers.four_wires"
     yield Grid(
-        say("powers.four_wires" if four_wires else "powers.one_phase"),
+        say(together if any(phase == ALL_PHASES for _, phase in ieee) else "powers.one_phase"),
         ["", "", *(name(*key) for key in ieee)],
         rows,
         2,

@@ -199,12 +199,13 @@ def _impedance_grid(data: ReportData, say: Language) -> Grid:
 
 def _impedance(data: ReportData, party: str, focus: Focus, say: Language) -> Cell:
     impedances = data.split.impedances
-    if (
-        data.bus(focus.phase).three_phases
-        and impedances.has_own_row(party, "zero", np.array([focus.order]))[0]
+    bus = data.bus(focus.phase)
+    sequences, telling = (SEQUENCES[:2], SEQUENCES[:2]) if bus.three_wire else (SEQUENCES, ("zero",))
+    if bus.three_phases and all(
+        impedances.has_own_row(party, s, np.array([focus.order]))[0] for s in telling
     ):
-        cells = [_impedance_of(data, party, focus._replace(phase=name), say) for name in SEQUENCES]
-        marked = zip("₁₂₀", cells, strict=True)
+        cells = [_impedance_of(data, party, focus._replace(phase=name), say) for name in sequences]
+        marked = zip("₁₂₀", cells, strict=False)
         return Cell(
             "; ".join(f"Z{mark} {cell.text} {cell.aside}" for mark, cell in marked if cell.style != "muted")
         )
