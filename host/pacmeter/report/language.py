@@ -100,7 +100,8 @@ class Language(string.Formatter):
         return self("format.orders" if len(numbers) > 1 else "format.order", numbers=self.listed(texts))
 
     def phases(self, phases: Iterable[str]) -> str:
-        names = sorted({phase.upper() for phase in phases})
+        """One phase, such as `ab`, or several."""
+        names = sorted({phase.upper() for phase in ([phases] if isinstance(phases, str) else phases)})
         return self("format.phases" if len(names) > 1 else "format.phase", names=self.listed(names))
 
     def party(self, name: object) -> str:

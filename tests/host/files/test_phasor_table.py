@@ -170,7 +170,7 @@ def test_local_times_that_cannot_be_placed(read, rows, zone, message):
         ("12.345", "-12.3", "line 3, column 'magnitude': '-12.3' is negative"),
         ("12.345", "12,345", "line 3: 7 cells, but the header has 6"),
         (",5,12.345", ",5.5,12.345", "line 3, column 'order': '5.5' is not a whole order"),
-        ("Va,1,7960", "Vab,1,7960", "line 4, column 'channel': 'Vab' is not a channel"),
+        ("Va,1,7960", "Vcb,1,7960", "line 4, column 'channel': 'Vcb' is not a channel"),
         ("2026-03-13T03:20:00Z,Va", "soon,Va", "line 4, column 'time': 'soon' is not a date"),
         ("2026-03-01T03:10:00Z,Ib", ",Ib", "line 3, column 'time': the time is empty"),
         ("0,true", "0,perhaps", "line 4, column 'flagged'"),

@@ -177,6 +177,13 @@ def test_an_export_of_the_two_wattmeter_connection(own, tmp_path):
         import_table(path, angles="phase")
 
 
+def test_an_export_with_every_name_backward_is_not_guessed_at(tmp_path):
+    path = export(tmp_path, {"Vab": "U21 h{}", "Vbc": "U32 h{}", "Ia:mill": "I1 h{}"})
+    with pytest.raises(InputError, match="makers differ"):
+        import_table(path)
+    assert import_table(path, angles="none").channels == ("Vab", "Vbc", "Ia")
+
+
 def test_a_mapping_names_line_voltages(tmp_path):
     path = export(tmp_path, {"Vab": "One {}", "Vcb": "Two {}", "Ia:mill": "I1 h{}"})
     (tmp_path / "map.toml").write_text('[columns]\n"One {order}" = "Vab"\n"Two {order}" = "Vcb"\n')
@@ -191,6 +198,7 @@ def test_the_report(language, words, tmp_path):
     text = text_of(site.phasors(), tmp_path, language=language, **given)
     assert f"IEEE 1459, {words}" in text
     assert all(f"{phase}, %" in text for phase in ("A", "B", "C", "AB", "BC", "CA"))
+    assert re.search(r"P95, (ph|f)ase (AB|BC|CA)\)", text)
     assert "Z₂" in text and "Z₀" not in text
     assert not re.search(r"\bVa\b", text)
 

@@ -81,7 +81,15 @@ def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) ->
     flags = [i for i, heading in enumerate(sheet.headings) if keyword(heading) in _FLAG_HEADINGS]
     flag = _column(sheet, mapping.flag) if mapping.flag else next(iter(flags), None)
     mapped = {column for column, each in enumerate(explained) if each}
-    return Layout(sheet, _distinct(sheet, _voltages_with_harmonics(meanings, mapped), mapped), time, flag)
+    meanings = _voltages_with_harmonics(meanings, mapped)
+    voltages = {column: each for column, each in meanings.items() if each.channel.kind == "V"}
+    has_angles = mapping.angles != "none" and any(each.quantity == "deg" for each in voltages.values())
+    if has_angles and mapped.isdisjoint(voltages) and all(each.sign < 0 for each in voltages.values()):
+        raise InputError(
+            f"{sheet.name}: the voltages between lines are all named backward, and makers differ on "
+            "whether U21 is Vab or its opposite, Vba: name them with --mapping, or give --angles none"
+        )
+    return Layout(sheet, _distinct(sheet, meanings, mapped), time, flag)
 
 
 def _voltages_with_harmonics(meanings: dict[int, Meaning], mapped: set[int]) -> dict[int, Meaning]:

@@ -125,8 +125,13 @@ def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[i
         cause = f"{channel} could be {' or '.join(shown(signals[index].name) for index in found[:4])}"
     elif not candidates:
         cause = "no signal is clearly a phase's voltage or current"
+    elif {sign for channel, sign in recognised.values() if channel.kind == "V"} == {-1}:
+        cause = (
+            "none of its voltages is clearly that of a phase to neutral, and those between lines are all "
+            "named backward: makers differ on whether U21 is Vab or its opposite, Vba"
+        )
     elif not any(channel.kind == "V" for channel in candidates) and any(map(_is_voltage, signals)):
-        cause = "none of its voltages is clearly that of a phase, or between two lines"
+        cause = "none of its voltages is clearly that of a phase to neutral, or between two lines"
     else:
         ordered = sorted(candidates, key=lambda channel: channel.kind != "V")
         return {
