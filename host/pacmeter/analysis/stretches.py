@@ -7,7 +7,9 @@ import numpy as np
 
 from pacmeter.analysis.bus import Bus, bus_of, buses
 from pacmeter.analysis.contributions import unmeasured_party
+from pacmeter.analysis.impedance.basis import basis_notes
 from pacmeter.errors import InputError
+from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.model.channels import FILTER, LINE_PAIRS, PHASES
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
@@ -75,11 +77,14 @@ def _on_the_table(impedances: Impedances, found: list[Bus]) -> Iterator[Note]:
         yield Note("phases have other parties")
     if np.isnat(bus.time).any() and any(each.start or each.end for each in impedances.entries):
         yield Note("dated impedances")
+    yield from basis_notes(impedances)
     if bus.three_wire:
         yield Note("three wires")
     if impedances.has_sequences and not bus.three_phases and bus.phase in LINE_PAIRS:
         yield Note("coupling ignored on three wires")
     elif impedances.has_sequences and not bus.three_phases and bus.phase in PHASES and not bus.three_wire:
         yield Note("coupling ignored")
+    elif impedances.parties and not bus.three_phases and bus.phase not in SEQUENCES:
+        yield Note("phases alone")
     if len(found) == 3 and bus.phase == "positive" and not any(e.phase == "zero" for e in impedances.entries):
         yield Note("no zero sequence")

@@ -20,6 +20,7 @@ from pacmeter.errors import InputError
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study, tolerances
 from pacmeter.progress import Progress
@@ -42,6 +43,11 @@ class VoltageShares:
     @property
     def estimated(self) -> bool:
         return bool(self.impedances.estimated)
+
+    @property
+    def basis_notes(self) -> list[Note]:
+        """On what estimated impedances rest."""
+        return [each for each in self.notes if isinstance(each, Note) and each.code.startswith("basis.")]
 
     def at(self, phase: str, order: int) -> OrderShares:
         return self.shares.get((phase, order), OrderShares(Status.NO_VALUE, 0, 0))

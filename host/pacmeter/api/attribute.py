@@ -108,7 +108,7 @@ def attribution_listing(study: Study, progress: Progress, feeder_given: bool) ->
                 yield from map(record_columns, attribution.records())
             else:
                 yield from summary_columns(attribution.summaries())
-        listing.notes += opened.notes(attribution.notes())
+        listing.notes += opened.notes(attribution.notes(), estimates=opened.study.method == "superposition")
 
     listing.rows = ColumnBlocks(blocks())
     return listing

@@ -87,7 +87,8 @@ def compare(
     with opened.explaining():
         comparison = compare_methods(opened.series, opened.impedances, opened.study, progress)
     return Table(
-        [row for own in comparison.opinions.values() for row in _rows(own)], opened.notes(comparison.notes)
+        [row for own in comparison.opinions.values() for row in _rows(own)],
+        opened.notes(comparison.notes, estimates=True),
     )
 
 

@@ -86,7 +86,10 @@ def compliance(
     limits, opened = standard_of(study), OpenStudy(study, progress)
     with opened.explaining():
         checked = check_compliance(opened.series, opened.impedances, limits, study, progress)
-    return Table([_row(each) for each in checked.assessment.findings], opened.notes(checked.notes, limits))
+    return Table(
+        [_row(each) for each in checked.assessment.findings],
+        opened.notes(checked.notes, limits, estimates=checked.split is not None),
+    )
 
 
 def _row(finding: Finding) -> Row:

@@ -83,4 +83,7 @@ def emission(
         doubts = off.series.flag_suspicions()
     with opened.explaining():
         levels = emission_levels(opened.series, opened.impedances, mean, study, progress)
-    return Table(list(ColumnBlocks(summary_columns(levels.phases))), opened.notes([*doubts, *levels.notes]))
+    return Table(
+        list(ColumnBlocks(summary_columns(levels.phases))),
+        opened.notes([*doubts, *levels.notes], estimates=opened.study.background is None),
+    )

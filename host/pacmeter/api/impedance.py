@@ -2,6 +2,7 @@
 
 from datetime import time
 
+from pacmeter.analysis.impedance.basis import basis_notes
 from pacmeter.analysis.impedance.estimation import estimate_impedances
 from pacmeter.analysis.impedance.rows import Estimate
 from pacmeter.api.studies import (
@@ -36,7 +37,7 @@ def impedance(
     read
         Settles what an ambiguous file does not tell, and names the site's time zone.
     study
-        A `Study` or a study file: the period, corrections of the wiring, and any of the arguments above.
+        A `Study` or a study file: the fault level, the period, corrections of the wiring, and any of the arguments above.
     progress
         Called with a task's name, the work done and its total.
 
@@ -45,7 +46,8 @@ def impedance(
     Table
         Rows by `phase`, `order` and `party`, and by `from` and `to` where an impedance changed. `status` is
         `estimated`, with `r_ohm`, `x_ohm` and `uncertainty_pct`, the radius of the 95 % region; or
-        `undetermined`, with the `reason`. If there are times of day, `timezone` names their zone.
+        `undetermined`, with the `reason`, and a wide region in `guess_r_ohm`, `guess_x_ohm` and `guess_pct` if
+        there is one. The `method` is `fault level` where a row rests on that. If there are times of day, `timezone` names their zone.
 
     Raises
     ------
@@ -66,6 +68,7 @@ def impedance(
     True
     """
     opened = OpenStudy(as_study(study), progress, uses_impedances=False)
+    opened.impedances = None  # they have named any party that is not measured, and that is all they do here
     series = opened.series
     with opened.explaining():
         estimation = estimate_impedances(
@@ -76,7 +79,7 @@ def impedance(
     guesses = any(each.reason and each.ohm for each in estimation.estimates)
     return Table(
         [_row(each) | (_guess(each) if guesses else {}) | zone for each in estimation.estimates],
-        opened.notes(estimation.notes),
+        opened.notes([*estimation.notes, *basis_notes(estimation.impedances)], estimates=True),
     )
 
 

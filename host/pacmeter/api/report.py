@@ -118,4 +118,6 @@ def write_report(
     rows: list[Row] = [
         {"topic": topic, "text": " ".join(text.split())} for topic, text, _ in answer(data, say)
     ]
-    return Table(rows, opened.notes([*data.phasors.notes, *data.split.notes, *output.notes], limits))
+    return Table(
+        rows, opened.notes([*data.phasors.notes, *data.split.notes, *output.notes], limits, estimates=True)
+    )

@@ -90,10 +90,14 @@ class OpenStudy:
                 raise
             raise InputError(f"{str(error).rstrip('.')}. Check this first: {' '.join(suspicions)}") from None
 
-    def notes(self, own: Iterable[str], standard: Standard | None = None) -> list[str]:
+    def notes(
+        self, own: Iterable[str], standard: Standard | None = None, estimates: bool = False
+    ) -> list[str]:
+        """With `estimates`, the analysis estimates the impedances if none are given."""
         limits_currents = standard and any(table.quantity == "current" for table in standard.tables)
         unused = self.study.short_circuit_mva and not (
-            limits_currents and not self.study.short_circuit_current
+            (limits_currents and not self.study.short_circuit_current)
+            or (estimates and self.impedances is None)
         )
         return ranked(
             [

@@ -33,7 +33,9 @@ OF_EVERY_ANALYSIS: dict[str, Any] = {
         "was wrong.",
         "VOLTS",
     ),
-    **_flag("short_circuit_mva", float, "The three-phase fault level at the bus.", "MVA"),
+    **_flag(
+        "short_circuit_mva", float, "The three-phase fault level at the bus, as the utility states it.", "MVA"
+    ),
     **READ_FLAGS,
     **_flag(
         "study",

@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pacmeter.analysis.attribution.coupling import is_coupled
 from pacmeter.analysis.attribution.dominant_impedance import NOT_CHECKED
 from pacmeter.analysis.attribution.shares import Share
 from pacmeter.analysis.compliance.assessment import Finding
@@ -186,6 +185,7 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
         yield say("answer.by_filter")
     elif data.split.estimated:
         yield say("answer.estimated")
+        yield from map(say.note, data.split.basis_notes)
     elif any(each.uncertainty_pct is None for each in data.split.impedances.entries):
         yield say("answer.given_assumed", pct=say.number(errors.impedance_pct))
     else:
@@ -198,7 +198,7 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
         if (orders := sorted(each.order for each in data.focus if _is_unknown(data, each, party)))
     ]
     if unknown and data.split.estimated:
-        yield say("answer.current_source", parties=say.listed(unknown))
+        yield say("answer.unknown_customer", parties=say.listed(unknown))
     yield from map(say.note, data.unchecked)
     span = len(phasors) * (phasors.seconds or 0)
     if len(phasors) == 1:
@@ -208,8 +208,9 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
 
 
 def _is_unknown(data: ReportData, focus: Focus, party: str) -> bool:
-    """Whether records were attributed without this party's impedance."""
+    """Whether most records were attributed without this party's impedance."""
     each = data.contributions(focus)
-    if each is None or party not in each.parties or is_coupled(each.bus, data.split.impedances):
+    if each is None or party not in each.parties:
         return False
-    return bool(np.isnan(data.impedance(party, focus)[0][each.usable[:, focus.column]]).any())
+    unknown = np.isnan(data.impedance(party, focus)[0][each.usable[:, focus.column]])
+    return bool(2 * unknown.sum() > len(unknown))

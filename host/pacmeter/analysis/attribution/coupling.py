@@ -166,8 +166,18 @@ def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bo
         driving[0] = np.minimum(driving[0], main[1])
         shown = _UNBALANCE_MARGIN * (other[1:] + sizes * other[0]) / driving
         usual = np.vstack([_SUPPLY_COUPLING * line / sizes[0], np.full(sizes[1:].shape, _CUSTOMER_COUPLING)])
-    bounds: Floats = np.nan_to_num(np.fmin(usual, shown))[:, None]
+    bounds: Floats = np.nan_to_num(np.fmin(usual, shown), posinf=0)[:, None]
     return bounds
+
+
+def coupled_in(bus: Bus, siemens: Complexes, phasors: Complexes, bound: Floats) -> Floats:
+    """How much of a sequence's voltage the other sequences' currents may drive, by record and order."""
+    own, sizes = SEQUENCES.index(bus.phase), np.abs(in_sequences(siemens)[0, range(3), range(3)])
+    currents = np.abs(np.tensordot(FORTESCUE, np.tensordot(bus.wiring[0], phasors[1:], axes=1), axes=1))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        driven = np.delete(currents * np.sqrt(sizes[own] / sizes), own, axis=0).sum(axis=0)
+        volts: Floats = bound * driven / np.abs(in_sequences(siemens)[:, own, own].sum(axis=0))
+    return volts
 
 
 def coupled_draws(

@@ -1,16 +1,17 @@
-"""What superposition makes of estimated impedances: it fills their gaps, and says what each share rests on."""
+"""What superposition makes of estimated impedances: it fills their gaps, and draws from their regions."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.sequences import SEQUENCES
-from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
+from pacmeter.model.arrays import Bools, Complexes, Floats
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.choices import Quantity
-from pacmeter.model.impedances import FAULT_LEVEL, FEW_STEPS, GUESS, RECORDS, Impedance, Impedances
+from pacmeter.model.impedances import GUESS, Impedance, Impedances
 
+_ROUND_MEDIAN = 0.48  # of a round normal variable's size, against its 95 % radius
+_LIKELY = 0.12  # how close a fault level alone puts a supply that does not resonate
 _NEGLIGIBLE = 1e-6  # of the supply's admittance: the centre of a region that is all radius
 
 
@@ -33,29 +34,33 @@ def with_guesses(impedances: Impedances, quantity: Quantity) -> Impedances:
     return Impedances(rows, impedances.zone, impedances.notes, impedances.estimated)
 
 
-def basis_at(impedances: Impedances, orders: Ints) -> Names:
-    """What the supply's impedance rests on, at each order. States that are few steps each add up."""
-    found = {
-        (each.order, each.basis or RECORDS)
-        for each in impedances.entries
-        if each.party == SUPPLY and each.phase not in SEQUENCES
-    }
-    bases = [
-        next((b for b in (FAULT_LEVEL, RECORDS, FEW_STEPS) if (order, b) in found), RECORDS)
-        for order in orders.tolist()
-    ]
-    return np.array(bases, dtype=object)
-
-
 def drawn_admittances(siemens: Complexes, radius: Floats, points: Complexes, estimated: Bools) -> Complexes:
-    """A region is around an impedance; an `estimated` customer's is around its admittance, which may be 0."""
+    """A region is around an impedance; an `estimated` customer's is around its admittance, which may be 0.
+
+    The parties lie along the first axis, and the `points` have a 95 % radius of 1.
+    """
     with np.errstate(invalid="ignore", divide="ignore"):
         drawn: Complexes = siemens / (1 + radius * points)
-    own = siemens[estimated] + np.abs(siemens[estimated]) * radius[estimated] * points[estimated]
-    # No load gives power. A wide region then gathers on the axis, where the resonances are.
-    drawn[estimated] = np.maximum(own.real, np.minimum(siemens[estimated].real, 0)) + 1j * own.imag
+        if estimated[0]:
+            drawn[0] = 1 / _passive(
+                (1 + radius[0] * _peaked(points[0], radius[0])) / siemens[0], 1 / siemens[0]
+            )
+    for k in np.flatnonzero(estimated[1:]) + 1:
+        drawn[k] = _passive(siemens[k] + np.abs(siemens[k]) * radius[k] * points[k], siemens[k])
     return drawn
 
 
-def estimated_customers(parties: tuple[str, ...], impedances: Impedances) -> Bools:
-    return np.array([each != SUPPLY and each.casefold() in impedances.estimated for each in parties])
+def estimated_parties(parties: tuple[str, ...], impedances: Impedances) -> Bools:
+    return np.array([each.casefold() in impedances.estimated for each in parties])
+
+
+def _passive(drawn: Complexes, centre: Complexes) -> Complexes:
+    """No impedance gives power. A wide region then gathers on the axis, where the resonances are."""
+    return np.maximum(drawn.real, np.minimum(centre.real, 0)) + 1j * drawn.imag
+
+
+def _peaked(points: Complexes, radius: Floats) -> Complexes:
+    """A supply's wide region is a likely value with a long tail of resonances, so most draws stay close."""
+    median = np.minimum(_ROUND_MEDIAN, _LIKELY / np.maximum(radius, _LIKELY) + 0.1)
+    peaked: Complexes = points * np.abs(points) ** (np.log(median) / np.log(_ROUND_MEDIAN) - 1)
+    return peaked

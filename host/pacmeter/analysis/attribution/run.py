@@ -61,7 +61,10 @@ class Run(Generic[Result]):
 
     def notes(self) -> list[Note]:
         """On what was left out."""
-        return self._exclusions.notes()
+        lost = [
+            Note("lost in coupling", phase=p, orders=s.withheld) for p, s in self._sums.items() if s.withheld
+        ]
+        return [*self._exclusions.notes(), *lost]
 
     def close(self) -> None:
         for sums in self._sums.values():

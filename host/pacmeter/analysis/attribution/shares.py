@@ -56,6 +56,8 @@ class OrderShares(NamedTuple):
     shares: tuple[Share, ...] = ()  # none unless the status is OK
     dominant: str = UNDETERMINED
     filter: str | None = None
+    basis: str | None = None  # of estimated impedances: what the supply's rests on
+    partly_estimated: bool = False
 
     def of(self, party: str) -> Share | None:
         return next((share for share in self.shares if share.party == party), None)
@@ -78,6 +80,10 @@ def by_order(summaries: list[Summary[Shares]]) -> dict[tuple[str, int], OrderSha
                     shares.pop()
                 check = None if result.filter is None else str(result.filter[cell])
                 own = own._replace(shares=tuple(shares), dominant=str(result.dominant[cell]), filter=check)
+                if result.basis is not None and result.partly_estimated is not None:
+                    own = own._replace(
+                        basis=result.basis[cell], partly_estimated=bool(result.partly_estimated[cell])
+                    )
             found[summary.phase, order] = own
     return found
 

@@ -9,14 +9,14 @@ import numpy as np
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
     coupled_draws,
+    coupled_in,
     coupling_bounds,
     is_coupled,
     superpose_coupled,
 )
 from pacmeter.analysis.attribution.guesses import (
-    basis_at,
     drawn_admittances,
-    estimated_customers,
+    estimated_parties,
     with_guesses,
 )
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
@@ -29,6 +29,7 @@ from pacmeter.analysis.contributions import (
     superpose,
     watched_party,
 )
+from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.methods.superposition import current_parts, projection, voltage_parts
 from pacmeter.methods.uncertainty import error_draws
@@ -56,6 +57,8 @@ class Superposition:
             admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self._rows)
             split, phasors = superpose_coupled(bus, matrices, self.quantity, self.feeder)
             values["coupling"] = coupling_bounds(bus, admittance, phasors, split.usable)
+            if bus.phase in SEQUENCES and self.quantity == "voltage":
+                values["unmodelled"] = coupled_in(bus, admittance, phasors, values["coupling"][0])
             ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known
         else:
             ohm, uncertainty = impedance_arrays(bus, self._rows)
@@ -128,7 +131,8 @@ class Superposition:
             else bus.three_phases[0].phase
         )
         lacking = np.isnan(impedance_arrays(replace(bus, phase=phase), self.impedances)[0])
-        guessed: Bools = lacking & estimated_customers(bus.parties, self.impedances)[:, None, None]
+        lacking[0] = False
+        guessed: Bools = lacking & estimated_parties(bus.parties, self.impedances)[:, None, None]
         return guessed
 
     def _periods(self, bus: Bus, admittance: Complexes, uncertainty: Floats) -> dict[bytes, Ints | slice]:
@@ -147,7 +151,7 @@ class Superposition:
 
     def _draws(self, bus: Bus, means: Values, count: int) -> Floats:
         """Each party's projection, and then the total, shaped (party + 1, cell, draw)."""
-        estimated = estimated_customers(bus.parties, self.impedances)
+        estimated = estimated_parties(bus.parties, self.impedances)
         if _is_coupled(means):
             party = watched_party(bus, self.feeder) if self.quantity == "current" else None
             return coupled_draws(bus, means, party, self.tolerances, count, estimated)

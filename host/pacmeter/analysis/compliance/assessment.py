@@ -21,6 +21,7 @@ from pacmeter.errors import InputError
 from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.choices import Tolerances
+from pacmeter.model.impedances import FEW_STEPS, RECORDS
 from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 from pacmeter.series.pipeline import Series
@@ -29,7 +30,13 @@ from pacmeter.standards.statistics import Outcome, evaluate
 
 Verdict = Literal["pass", "fail", "insufficient"]
 Remark = Literal[
-    "too few values", "not measured", "not attributed", "upper bound", "within uncertainty", "chosen hours"
+    "too few values",
+    "not measured",
+    "not attributed",
+    "upper bound",
+    "within uncertainty",
+    "chosen hours",
+    "impedance in doubt",
 ]
 
 # What a record that cannot be attributed may hold of one customer, in times the bus voltage of that order.
@@ -97,7 +104,7 @@ def assess(
             if chosen and statistic.interval == "3s":
                 fine.setdefault(statistic, []).extend(chosen)
             elif chosen and variants and table.quantity == "contribution":
-                findings += judge.contributions(chosen, variants)
+                findings += [_if_firm(each, split) for each in judge.contributions(chosen, variants)]
             elif chosen:
                 findings += _findings(chosen, judge.outcome(chosen, sources))
     lacks_3s = False
@@ -203,6 +210,19 @@ def _findings(indices: Sequence[Index], outcome: Outcome) -> Iterator[Finding]:
             verdict, remark = "insufficient", "too few values" if index.orders else "not measured"
         days = tuple(Day(day.days, float(day.value[i]), bool(day.counts[i])) for day in outcome.days)
         yield Finding(index, value, verdict, remark, int(outcome.valid[i]), days)
+
+
+def _if_firm(finding: Finding, split: VoltageShares | None) -> Finding:
+    """No `fail` rests on a few steps; nor on a fault level or an unknown customer, unless any value fails."""
+    if finding.verdict != "fail" or split is None or finding.interval_pct is None:
+        return finding
+    shares = [own for order in finding.index.orders if (own := split.at(finding.index.phase, order)).basis]
+    rough = any(each.partly_estimated or each.basis != RECORDS for each in shares)
+    if any(each.basis == FEW_STEPS for each in shares) or (
+        rough and not exceeds(finding.interval_pct[0], finding.index.limit_pct)
+    ):
+        return replace(finding, verdict="insufficient", remark="impedance in doubt")
+    return finding
 
 
 def _with_doubt(finding: Finding, tolerances: Tolerances) -> Finding:

@@ -118,6 +118,6 @@ def _on_the_verdicts(assessment: Assessment) -> Iterator[Note]:
         yield Note("caveat.from memory")
     if any(each.verdict == "fail" and each.index.table.upper_factor for each in findings):
         yield Note("caveat.upper limit")
-    for kind in ("not attributed", "upper bound", "within uncertainty", "chosen hours"):
+    for kind in ("not attributed", "upper bound", "within uncertainty", "chosen hours", "impedance in doubt"):
         if any(each.remark == kind for each in findings):
             yield Note(f"caveat.{kind}", bound=UNATTRIBUTED_BOUND)

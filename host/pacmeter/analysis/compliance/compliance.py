@@ -46,6 +46,6 @@ def check_compliance(
     if any(each.days for each in assessment.findings) and not study.timezone:
         notes.append(Note("days of UTC"))
     if split and split.estimated and not split.lack:
-        notes.append(Note("contributions estimated"))
+        notes += [Note("contributions estimated"), *split.basis_notes]
     qualifying = caveats(assessment, phasors, split)
     return Compliance(phasors, assessment, split, qualifying, [*notes, *qualifying])

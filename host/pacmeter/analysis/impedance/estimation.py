@@ -70,9 +70,9 @@ def estimate_impedances(
         for bus in buses(valid)
         for order, square in zip(bus.orders.tolist(), bus.harmonic_squares().tolist(), strict=True)
     }
-    doubts = [each for each in notes if each.code in ("fault level contradicted", "fault level needs volts")]
+    doubts = [each for each in notes if each.code.startswith("basis.")]
     said = [*phasors.notes, *notes, *_notes(estimates, zone), *_unlike_a_network(estimates)]
-    return Estimation(estimates, zone, squares, list(dict.fromkeys(said)), doubts)
+    return Estimation(estimates, zone, squares, list(dict.fromkeys(said)), list(dict.fromkeys(doubts)))
 
 
 def needed_impedances(series: Series, study: Study, progress: Progress) -> Impedances:
@@ -130,10 +130,10 @@ def _estimates(
         if not records.loads:
             notes.append(Note("estimate.no fundamental"))
         if fault_va and not records.fault_ohm:
-            notes.append(Note("fault level needs volts"))
+            notes.append(Note("basis.needs volts"))
         if fault_va and records.fault_ohm and found.contradiction:
             mva = fault_va / 1e6 * records.fault_ohm / found.contradiction.value
-            notes.append(Note("fault level contradicted", stated=fault_va / 1e6, found=float(f"{mva:.2g}")))
+            notes.append(Note("basis.contradicted", stated=fault_va / 1e6, found=float(f"{mva:.2g}")))
         rows = estimates_of(found, records, [bus.phase for bus in group], zone)
         estimates += _explained(rows, group[0], records)
     progress("estimating impedances", len(groups), len(groups))

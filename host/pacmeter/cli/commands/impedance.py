@@ -5,12 +5,13 @@ from pacmeter.cli.analysis import Request, analysis
 def run(request: Request) -> None:
     """Estimate each party's harmonic impedances from the records.
 
-    It uses switching steps, or natural variation, and gives a 95 % region. Where the records cannot tell, it
-    answers `undetermined` and says what to do. The output is an impedance table for `attribute`.
+    It uses switching steps, or natural variation, and gives a 95 % region. The fault level checks the result,
+    and stands in where the records cannot tell; without it the answer there is `undetermined`, with what to
+    do. The output is an impedance table for `attribute`.
 
     \b
     Example:
-      pacmeter impedance site.db --out z.csv
+      pacmeter impedance site.db --short-circuit-mva 160 --out z.csv
     """
     from pacmeter.api.impedance import impedance
 

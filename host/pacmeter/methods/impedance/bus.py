@@ -1,7 +1,7 @@
 """Every party's impedances at one bus."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from pacmeter.methods.impedance.findings import (
 from pacmeter.methods.impedance.loads import Load
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.sides import unlike_a_supply
-from pacmeter.methods.impedance.states import State, states_of
+from pacmeter.methods.impedance.states import State, StateSearch
 from pacmeter.methods.impedance.supply import Supply
 from pacmeter.methods.impedance.timetable import Clock
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
@@ -100,24 +100,32 @@ def _supply_states(
     bus: BusRecords, supply: Supply, customers: list[Customer]
 ) -> list[tuple[State, SupplyFindings]]:
     always = np.ones(len(bus.joined), dtype=bool)
-    whole = State(always, always, supply.trusted())
+    whole = State(always, always, supply.watched())
     switching = bus.loads[SUPPLY].unexplained_sag if bus.loads else 0.0 * always
-    states = states_of(
-        whole,
-        lambda changes: _plausible(bus, supply.within(changes).trusted()),
-        np.abs(whole.evidence.value),
+    search = StateSearch(
+        lambda changes: _plausible(bus, supply.within(changes).watched()),
+        np.abs(whole.evidence.value) * np.isfinite(whole.evidence.chance),
         switching,
         bus.clock,
+        by_steps=True,
     )
+    states = search.states(whole)
     if (
         len(states) == 1
         and not whole.evidence.close.all()
         and (emitted := from_emission(supply.port, customers))
     ):
-        unrefuted = _plausible(bus, emitted).refused(
-            whole.evidence.reason == Reason.TOGETHER, Reason.TOGETHER
+        # Steps that disagree may be states that were not found; a generator's are only the weather's.
+        refuted = (whole.evidence.reason == Reason.TOGETHER) & (
+            not any(each.generates for each in supply.loads)
         )
-        states = [State(always, always, best_of(whole.evidence, unrefuted))]
+        states = [
+            State(
+                always,
+                always,
+                best_of(whole.evidence, _plausible(bus, emitted).refused(refuted, Reason.TOGETHER)),
+            )
+        ]
     return [(each, _supply_findings(bus, supply, each)) for each in states]
 
 
@@ -161,7 +169,10 @@ def _customer_states(
     bus: BusRecords, customer: Customer, supply: Port, supply_states: list[tuple[State, Findings]]
 ) -> list[tuple[State, Findings]]:
     ohm, error = _by_record(supply_states)
-    measure = partial(customer.evidence, supply, ohm, error)
+
+    def measure(changes: Bools) -> Evidence:
+        return customer.within(changes).evidence(supply, ohm, error)
+
     always, (first, *others) = (
         np.ones(len(bus.joined), dtype=bool),
         (each.evidence for each, _ in supply_states),
@@ -179,7 +190,7 @@ def _customer_states(
     switching = customer.load.switching if customer.load else 0.0 * always
     return [
         (each, _customer_findings(bus, customer, each.evidence))
-        for each in states_of(whole, measure, size, switching, bus.clock)
+        for each in StateSearch(measure, size, switching, bus.clock, by_steps=False).states(whole)
     ]
 
 
@@ -220,7 +231,7 @@ def _zero_sequence(bus: BusRecords, zero: Modes, size: Size | None) -> dict[str,
             found[party] = no_neutral(len(bus.orders))
             continue
         customer = _customer(bus, zero, party)
-        own = customer.evidence(supply.port, ohm, error, always)
+        own = customer.evidence(supply.port, ohm, error)
         own = own.widened(thresholds.LEAK * _ratio(line.dv, customer.port.dv) * np.abs(own.value))
         load = customer.load.peak if customer.load else 0.0
         found[party] = customer_findings(circuits.customers(bus.orders, zero_sequence=True), own, load)

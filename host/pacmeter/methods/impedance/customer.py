@@ -37,24 +37,29 @@ class Customer:
         port, causes = self._port, np.vstack([each.causes for each in self.others])
         kept = port.usable.any(axis=0) * 1.0
         causes = without(causes[None] + 0j, self._controls, kept[None])[0].real * kept
-        return best_of(own, evidence_of(self._fit(port, predicted(port.dv, causes), (0,)), "load"))
+        return best_of(
+            own, evidence_of(self._fit(port, predicted(port.dv, causes), (0,)), "load", loose=True)
+        )
 
-    def evidence(self, supply: Port, ohm: Complexes, error: Floats, changes: Bools) -> Evidence:
-        """From these changes. The supply's impedance and its error are by order and record."""
-        own = self.alone if changes.all() else self._own(self._port.only(changes))
-        by_background = self._against(supply, ohm, error, changes)
-        # Steps show best how far the impedance varies, and in which state it is.
-        scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)
+    def within(self, changes: Bools) -> "Customer":
+        return self if changes.all() else replace(self, port=self.port.only(changes))
+
+    def evidence(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
+        """The supply's impedance and its error are by order and record."""
+        own, by_background = self.alone, self._against(supply, ohm, error)
         if not len(self._controls):  # nothing then removes a cause that both sides share
             by_background = by_background.refused(own.reason == Reason.TOGETHER, Reason.TOGETHER)
-        return best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
+        scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)
+        best = best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
+        # The background changes in every record, and so places a switch best.
+        return best.watched_by(by_background, np.isfinite(by_background.chance))
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
         return from_own_changes(controlled(port, self._controls), self.clock, CUSTOMER_SIDE)[0]
 
-    def _against(self, supply: Port, ohm: Complexes, error: Floats, changes: Bools) -> Evidence:
-        port = self._port.only(changes & np.isfinite(error) & supply.usable)
+    def _against(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
+        port = self._port.only(np.isfinite(error) & supply.usable)
         background = supply.dv - ohm[:, None] * supply.di
         found = self._fit(port, background, None)
         doubt = lasting(
@@ -62,7 +67,16 @@ class Customer:
         )
         doubt = without(doubt, self._controls, found.weights)
         evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))
-        return evidence.refused(np.isinf(evidence.error), Reason.STEADY)
+        # The meter's noise would bias the bare changes, but alike in every state, and they tell far more.
+        bare = evidence_of(
+            replace(
+                found, instrument=without(background, self._controls, found.weights) * port.usable[:, None]
+            ),
+            "",
+        )
+        return evidence.watched_by(bare, np.isfinite(evidence.error)).refused(
+            np.isinf(evidence.error), Reason.STEADY
+        )
 
     def emission(self, siemens: Complexes) -> Complexes:
         """Changes of its source that its load does not explain, given its admittance."""
@@ -101,7 +115,7 @@ def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
     y, x = (without(each, controls, weights) for each in (port.dv, port.di))
     emitted = sum(each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known)
     found = fit(y, x, lasting(without(emitted, controls, weights), port.usable), port.usable, spans=(0,))
-    doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.error, 0) for each in known], axis=0)
+    doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.chance, 0) for each in known], axis=0)
     doubt = found.instrument_doubt(lasting(doubts[:, None, None] * y, port.usable))
     evidence = evidence_of(found, "emission").widened(doubt)
     return replace(evidence, lever=0 * evidence.lever)

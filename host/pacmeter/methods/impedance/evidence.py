@@ -53,6 +53,11 @@ class Evidence:
     def widened(self, error: Floats) -> "Evidence":
         return replace(self, chance=np.hypot(self.chance, error))
 
+    def watched_by(self, other: "Evidence", where: Bools) -> "Evidence":
+        """With the other's changes for finding states, at these orders."""
+        theirs = self.unless(where, other)
+        return replace(self, miss=theirs.miss, lever=theirs.lever, noise=theirs.noise)
+
     def unless(self, where: Bools, other: "Evidence") -> "Evidence":
         """This, but the other at these orders."""
         pairs = ((getattr(other, each.name), getattr(self, each.name)) for each in fields(self))
@@ -85,7 +90,7 @@ def evidence_of(fit: Fit, method: str, stepped: Bools | None = None, loose: bool
         np.zeros(len(size), dtype=np.int64) if stepped is None else count_events(stepped),
         np.where(np.isfinite(fit.error), np.array(None), np.array(Reason.STEADY)),
         dot(fit.instrument, fit.residual) / (size + TINY),
-        size * fit.gain[:, None],
+        size * (fit.gain * np.isfinite(fit.error))[:, None],
         fit.noise,
     )
 

@@ -151,10 +151,14 @@ def _joined(evidence: Evidence, curve: Curve, widest: float, cover: float = 0.95
     own = _own(evidence, widest)
     value, radius = curve.regions(cover)
     radius = np.maximum(radius, thresholds.NARROWEST * np.abs(value))
-    borrows = (own.radius > thresholds.OWN_ENOUGH * np.abs(own.value)) & (radius < own.radius)
     # With a size of any, an order has nothing but the others to borrow from.
-    borrows &= (evidence.sound.sum() > evidence.sound) | (curve.size.error < 1)
-    borrows &= np.abs(value - own.value) <= own.radius
+    may = (evidence.sound.sum() > evidence.sound) | (curve.size.error < 1)
+    may &= own.radius > thresholds.OWN_ENOUGH * np.abs(own.value)
+    apart = np.abs(value - own.value)
+    # Where the curve misses an order's own region either may be wrong, and the region has to hold both.
+    disputed = may & (apart > own.radius)
+    borrows = disputed | (may & (radius < own.radius))
+    radius = np.where(disputed, np.maximum(radius, apart), radius)
     value, radius = np.where(borrows, value, own.value), np.where(borrows, radius, own.radius)
     mostly = radius < own.radius / 2
     reason = np.where(evidence.sound, np.array(Reason.IMPRECISE), own.reason)

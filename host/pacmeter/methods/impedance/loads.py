@@ -55,6 +55,13 @@ class Load:
         return self._steps(thresholds.MISS / 2)
 
     @cached_property
+    def calm(self) -> Bools:
+        """All but the largest quarter of the changes."""
+        sizes = np.abs(self._changes).mean(axis=0)
+        calm: Bools = sizes <= np.quantile(sizes, 0.75)
+        return calm
+
+    @cached_property
     def scheduled(self) -> Bools:
         """The steps that follow a timetable."""
         return on_timetable(self._changes[None], self.stepped[None], self.clock)[0]

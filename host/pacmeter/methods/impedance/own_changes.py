@@ -64,6 +64,14 @@ class Sources:
         """Whether the other source steps alone. Where both step, once or twice may be a coincidence."""
         alone = count_events(self.stepped[::-1] & ~self.stepped)
         shown: Bools = alone >= np.where(self.stepped.any(axis=-1), 3, 1)
+        # A few must be beyond all doubt, since restless sources have tails.
+        if (few := shown & (alone < thresholds.FEW_STEPS)).any():
+            times = thresholds.PLAIN_STEP * thresholds.STEP
+            plain = [
+                steps(self.changes[k], self.port.usable, self.levels[k] / thresholds.PLAIN_STEP, times)
+                for k in (1, 0)
+            ]
+            shown &= ~few | np.any(plain, axis=-1)
         return shown
 
     @property
@@ -150,7 +158,10 @@ def from_own_changes(port: Port, clock: Clock, side: int) -> tuple[Evidence, Fit
         method=np.where(straight, "regression", "ica").astype(object),
         reason=np.full(len(ours), None),
     )
-    evidence = evidence.unless(stepless, smooth)
+    # Two lines close together are one impedance in two states, whose changes merely take turns.
+    twins = np.abs(slopes[0] - slopes[1]) < np.abs(slopes).max(axis=0) / thresholds.STIFFER
+    twins |= sides[0] == sides[1]
+    evidence = evidence.unless(stepless, smooth.refused(twins & ~straight, Reason.TOGETHER))
     none = ~(sides == side).any(axis=0)
     evidence = replace(
         evidence, chance=np.where(none, np.inf, evidence.chance), lever=evidence.lever * ~none[:, None]

@@ -6,6 +6,7 @@ on each record's state, a switch has a price, and the cheapest path is Viterbi's
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -13,9 +14,11 @@ import scipy
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.changes import TINY, both_ends
 from pacmeter.methods.impedance.evidence import Evidence
+from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.timetable import DAY, Clock
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
+_MISLEADING = np.array([Reason.TOGETHER, Reason.UNLIKE])
 _ROUNDS = 5  # of assigning records and fitting states; the path has settled by then
 
 
@@ -26,101 +29,87 @@ class State:
     evidence: Evidence
 
 
-def states_of(
-    whole: State,
-    measure: Callable[[Bools], Evidence],
-    size: Floats,
-    switching: Floats,
-    clock: Clock,
-    depth: int = 0,
-) -> list[State]:
-    """`whole` itself, or the states in it.
+@dataclass(frozen=True, eq=False)
+class StateSearch:
+    measure: Callable[[Bools], Evidence]  # from the changes that count
+    size: Floats  # a state must differ by a part of this at some order
+    switching: Floats  # how much each change of the fundamental looks like a bank's, as a log-likelihood
+    clock: Clock
+    by_steps: bool  # the evidence is steps, among which a second cause could pass for a second state
 
-    `measure` takes the changes that count. A state must differ by a part of `size` at some order. `switching`
-    is how much each change of the fundamental looks like a bank's, as a log-likelihood.
-    """
-    if depth == thresholds.STATE_DEPTH or (lead := _second_lead(whole, size, switching, clock)) is None:
-        return [whole]
-    sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
-    first, second = (
-        State(sure & each, whole.likely & each, measure(both_ends(sure & each)))
-        for each in (lead <= 0, lead > 0)
-    )
-    states = [
-        each
-        for half in (first, second)
-        for each in states_of(half, measure, size, switching, clock, depth + 1)
-    ]
-    return states if _differ([each.evidence for each in states], size) else [whole]
+    def states(self, whole: State, depth: int = 0) -> list[State]:
+        """`whole` itself, or the states in it."""
+        if depth == thresholds.STATE_DEPTH or (lead := self._second_lead(whole)) is None:
+            return [whole]
+        sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
+        halves = (
+            State(sure & each, whole.likely & each, self.measure(both_ends(sure & each)))
+            for each in (lead <= 0, lead > 0)
+        )
+        states = [each for half in halves for each in self.states(half, depth + 1)]
+        return states if self._differ([each.evidence for each in states]) else [whole]
 
+    def _differ(self, found: list[Evidence]) -> bool:
+        values = np.array([each.value for each in found])
+        errors = np.array([np.where(np.isin(each.reason, _MISLEADING), np.inf, each.error) for each in found])
+        if not np.isfinite(errors).any(axis=1).all():
+            return False
+        apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
+        return bool((apart > thresholds.LEAST_STATE_CHANGE * self.size / 2).any())
 
-def _differ(found: list[Evidence], size: Floats) -> bool:
-    values, errors = np.array([each.value for each in found]), np.array([each.sound_error for each in found])
-    apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
-    return bool(
-        np.isfinite(errors).any(axis=1).all() and (apart > thresholds.LEAST_STATE_CHANGE * size / 2).any()
-    )
+    def _second_lead(self, whole: State) -> Floats | None:
+        """By how much a second state leads at each record, if there is one."""
+        found = whole.evidence
+        if not (voting := found.lever.any(axis=-1) & (self.size > 0)).any():
+            return None
+        miss, lever = found.miss[voting], found.lever[voting] * whole.records
+        least = thresholds.LEAST_STATE_CHANGE / 2 * self.size[voting, None]
+        spread = np.sqrt(found.noise[voting] + np.abs(least * lever) ** 2)
+        # A clock's switches are paid for once, however many days there are.
+        axes = [np.arange(len(whole.records))]
+        if self.clock.local is not None and np.ptp(self.clock.seconds) > 2 * DAY:
+            axes.append(np.unique(self.clock.local % DAY, return_inverse=True)[1])
+        paths = [self._best_path(miss / spread, lever / spread, slots, whole.likely) for slots in axes]
+        gain, lead = max(paths, key=lambda each: each[0])
+        # Each order has a second value to fit, which gains about one by chance.
+        return lead if gain > thresholds.SWITCH + 2 * len(miss) else None
 
+    def _best_path(
+        self, miss: Complexes, lever: Complexes, slots: Ints, among: Bools
+    ) -> tuple[float, Floats]:
+        """What two states gain over one, and the second's lead. The records of one slot share their state."""
+        # Where another state's records lie between, its own switches are paid for already.
+        prices = np.bincount(slots, self._prices * both_ends(among)) / np.bincount(slots)
+        second = _first_guess(miss, lever, slots)
+        for _ in range(_ROUNDS):
+            offsets = [_offset(miss, lever * each[slots]) for each in (~second, second)]
+            costs = np.array([_cost(miss - each[:, None] * lever).sum(axis=0) for each in offsets])
+            lead = _lead(np.bincount(slots, costs[0] - costs[1]), prices)
+            second, before = lead > 0, second
+            if (second == before).all() or (second == second[0]).all():
+                break
+        own = np.unique(slots[among])
+        switches = own[1:][np.diff(second[own])]
+        if not len(switches) or (self.by_steps and _take_turns(costs[0] - costs[1])):
+            return 0.0, lead[slots]
+        as_one = _cost(miss - _offset(miss, lever)[:, None] * lever).sum()
+        as_two = np.where(second[slots], *costs[::-1]).sum() + np.maximum(prices[switches], 1).sum()
+        return float(as_one - as_two), lead[slots]
 
-def _second_lead(whole: State, size: Floats, switching: Floats, clock: Clock) -> Floats | None:
-    """By how much a second state leads at each record, if there is one."""
-    found = whole.evidence
-    voting = np.isfinite(found.error) & (size > 0) & np.isfinite(size)
-    if not voting.any():
-        return None
-    miss, lever = found.miss[voting], found.lever[voting] * whole.records
-    noise = found.noise[voting] + np.abs(thresholds.LEAST_STATE_CHANGE / 2 * size[voting, None] * lever) ** 2
-    miss, lever = miss / np.sqrt(noise), lever / np.sqrt(noise)
-    prices = np.clip(
-        thresholds.SWITCH_AT_BANK + 2 * (max(np.quantile(switching, 0.995), 5) - switching),
-        thresholds.SWITCH_AT_BANK,
-        thresholds.SWITCH,
-    )
-    # Another state's records lie between two switches already.
-    prices = np.where(both_ends(whole.likely), prices, 0)
-    # A clock's switches are paid for once, however many days there are.
-    axes = [np.arange(len(prices))]
-    if clock.local is not None and np.ptp(clock.seconds) > 2 * DAY:
-        axes.append(np.unique(clock.local % DAY, return_inverse=True)[1])
-    paths = [_best_path(miss, lever, prices, slots, whole.likely) for slots in axes]
-    gain, lead = max(paths, key=lambda each: each[0])
-    # Each order has a second value to fit, which gains about one by chance.
-    return lead if gain > thresholds.SWITCH + 2 * len(miss) else None
-
-
-def _best_path(
-    miss: Complexes, lever: Complexes, prices: Floats, slots: Ints, among: Bools
-) -> tuple[float, Floats]:
-    """What two states gain over one, and the second's lead. The records of one slot share their state."""
-    prices = np.bincount(slots, prices) / np.bincount(slots)
-    second = _first_guess(miss, lever, slots)
-    for _ in range(_ROUNDS):
-        offsets = [_offset(miss, lever * each[slots]) for each in (~second, second)]
-        costs = np.array([_cost(miss - each[:, None] * lever).sum(axis=0) for each in offsets])
-        lead = _lead(np.bincount(slots, costs[0] - costs[1]), prices)
-        second, before = lead > 0, second
-        if (second == before).all() or (second == second[0]).all():
-            break
-    own = np.unique(slots[among])
-    switches = own[1:][np.diff(second[own])]
-    if not len(switches) or _take_turns(costs[0] - costs[1]):
-        return 0.0, lead[slots]
-    gain = (
-        _cost(miss - _offset(miss, lever)[:, None] * lever).sum()
-        - np.where(second[slots], *costs[::-1]).sum()
-    )
-    return float(gain - np.maximum(prices[switches], 1).sum()), lead[slots]
+    @cached_property
+    def _prices(self) -> Floats:
+        least, most = thresholds.SWITCH_AT_BANK, thresholds.SWITCH
+        likest = max(np.quantile(self.switching, 1 - thresholds.BANK_SWITCHES), (most - least) / 2)
+        prices: Floats = np.clip(least + 2 * (likest - self.switching), least, most)
+        return prices
 
 
 def _take_turns(favour: Floats) -> bool:
-    """Two slopes that alternate at random are two causes, not two states (Wald and Wolfowitz's runs, 1940)."""
+    """Two slopes that alternate as at random are two causes, not states (Wald and Wolfowitz's runs, 1940)."""
     plain = np.abs(favour) > thresholds.SURE_STATE
     second = favour[plain & ~both_ends(plain)] > 0
-    count, pairs = len(second), 2 * second.sum() * (~second).sum()
-    if count < 2 * thresholds.FEW_STEPS:
-        return False
-    spread = np.sqrt(max(pairs * (pairs - count), 0) / (count - 1)) / count
-    return bool(pairs / count - np.diff(second).sum() < thresholds.SIGNIFICANT * spread)
+    at_random = 2 * second.sum() * (~second).sum() / max(len(second), 1)
+    return bool(np.diff(second).sum() > max(at_random / 2, 2))
 
 
 def _first_guess(miss: Complexes, lever: Complexes, slots: Ints) -> Bools:

@@ -8,7 +8,7 @@ import scipy
 
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.agreement import disagreement, shares_variation
-from pacmeter.methods.impedance.changes import Port, count_events, noise_of, power, steps
+from pacmeter.methods.impedance.changes import TINY, Port, count_events, noise_of, power, steps
 from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of, no_evidence
 from pacmeter.methods.impedance.instrument import Fit, controlled, fit, predicted
 from pacmeter.methods.impedance.loads import Load
@@ -17,6 +17,7 @@ from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.reference import Turn, assumed_turn, find_turn
 from pacmeter.methods.impedance.sides import SUPPLY_SIDE
 from pacmeter.methods.impedance.timetable import Clock
+from pacmeter.methods.impedance.variation import is_noise
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
 
@@ -31,13 +32,35 @@ class Supply:
     def within(self, changes: Bools) -> "Supply":
         return self if changes.all() else replace(self, port=self.port.only(changes))
 
+    def watched(self) -> Evidence:
+        """`trusted`, for finding states. Where steps tell little, a plain line through all changes tells more."""
+        found, port = self.trusted(), self._port
+        few = (found.steps < 2 * thresholds.FEW_STEPS) | (
+            found.chance > thresholds.OWN_ENOUGH * np.abs(found.value) / thresholds.RADIUS
+        )
+        if (~few).sum() >= min(3, len(few)):
+            return found
+        line = fit(port.dv, port.di, port.di, port.usable, spans=(0,))
+        ours = (line.slope.real > -thresholds.ANGLE_ERROR * np.abs(line.slope)) & ~is_noise(port)
+        # Its bias is at most what it leaves unexplained. That makes it no estimate, but can tell two states apart.
+        left, moved = ((line.weights * power(each)).sum(axis=-1) for each in (line.residual, port.di))
+        rough = replace(
+            evidence_of(line, ""),
+            chance=np.sqrt(left / (moved + TINY)) / thresholds.RADIUS,
+            reason=found.reason,
+        )
+        return found.watched_by(rough, ours & few).unless(ours & np.isinf(found.chance), rough)
+
     def trusted(self) -> Evidence:
         """From irregular steps, which no neighbour can follow."""
         port = self._port.only(~self._scheduled)
-        weather = [load.controls for load in self.loads if load.generates]
-        port = controlled(port, np.vstack(weather)) if weather else port
+        if generators := [load for load in self.loads if load.generates]:
+            calm = np.all([load.calm for load in generators], axis=0)
+            port = controlled(port.only(calm), np.vstack([load.controls for load in generators]))
         own, found = from_own_changes(port, self.clock, SUPPLY_SIDE)
         own = own.widened(self._turn.error(port, found))
+        if generators:  # gusts and clouds leave a few leaps that no curve of the load explains
+            own = own.without(own.steps < 2 * thresholds.FEW_STEPS)
         irregular = self._stepped & ~self._scheduled
         if count_events(irregular) < count_events(self._scheduled) / 4:
             return own.refused(~own.sound, Reason.TIMETABLE)

@@ -53,6 +53,7 @@ MOST_VOTES = 16  # steps count as no more than this, since they share the load's
 # States of the network
 SWITCH = 14.0  # log-likelihood that a change of state must earn
 SWITCH_AT_BANK = 4.0  # and that at the changes of the fundamental which look most like a bank's
+BANK_SWITCHES = 0.005  # how many of the changes those are: any bank that matters switches five times a week
 SURE_STATE = 4.0  # log-likelihood by which a record's state must lead the other: odds of 50 to 1
 LEAST_STATE_CHANGE = 0.1  # of the impedance: a smaller change is left inside the region
 STATE_DEPTH = 2  # how often the records may be halved into states
