@@ -29,7 +29,6 @@ class Status(IntEnum):
     LOW_PREVALENCE = 5
     NO_IMPEDANCE = 6
     TOTAL_NEAR_ZERO = 7
-    LOST_IN_COUPLING = 8
 
     @property
     def label(self) -> str:

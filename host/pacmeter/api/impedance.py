@@ -37,7 +37,8 @@ def impedance(
     read
         Settles what an ambiguous file does not tell, and names the site's time zone.
     study
-        A `Study` or a study file: the fault level, the period, corrections of the wiring, and any of the arguments above.
+        A `Study` or a study file: the fault level, the period, corrections of the wiring, and any of the
+        arguments above.
     progress
         Called with a task's name, the work done and its total.
 
@@ -46,8 +47,9 @@ def impedance(
     Table
         Rows by `phase`, `order` and `party`, and by `from` and `to` where an impedance changed. `status` is
         `estimated`, with `r_ohm`, `x_ohm` and `uncertainty_pct`, the radius of the 95 % region; or
-        `undetermined`, with the `reason`, and a wide region in `guess_r_ohm`, `guess_x_ohm` and `guess_pct` if
-        there is one. The `method` is `fault level` where a row rests on that. If there are times of day, `timezone` names their zone.
+        `undetermined`, with the `reason`, and perhaps a wide region in `guess_r_ohm`, `guess_x_ohm` and
+        `guess_pct`. The `method` is `fault level` where a row rests on that. If there are times of day,
+        `timezone` names their zone.
 
     Raises
     ------

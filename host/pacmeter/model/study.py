@@ -53,7 +53,7 @@ class Study:
     nominal_kv
         The bus's nominal voltage in kV, line to line.
     short_circuit_mva
-        The three-phase fault level at the bus, in MVA. It checks estimated impedances, and stands in for them.
+        The three-phase fault level at the bus, in MVA. It checks estimates, and stands in for them.
     short_circuit_current, demand_current
         Isc and IL of IEEE 519, in amperes; IL by party if there are several.
     parties

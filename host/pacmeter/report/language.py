@@ -19,7 +19,8 @@ LANGUAGES = {"en": "en", "pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR"}
 NO_VALUE = "–"
 
 _PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
-_AS_IN_THE_NOTES = ("caveat", "lack", "selection", "weekday")  # groups whose English is that of the notes
+# The groups whose English is that of the notes
+_AS_IN_THE_NOTES = ("basis", "caveat", "lack", "selection", "weekday")
 _RESERVED = {SUPPLY: "supply", CUSTOMER: "customer", UNMEASURED: "unmeasured"}
 
 

@@ -242,7 +242,7 @@ def test_capacitive_supply_needs_an_inductive_order_below(rng):
 
 
 def test_steps_under_jitter_are_found(rng):
-    source = 20 + 4 * (RECORD // 24 % 2) + scatter(rng, RECORDS)
+    source = 20 + 4 * (RECORD // 23 % 2) + scatter(rng, RECORDS)
     (row,) = rows_of(impedance(one_customer(rng, 40 + 0.5 * scatter(rng, RECORDS), source)), "supply")
     assert_holds(row, ZS)
     assert row["method"] == "steps"

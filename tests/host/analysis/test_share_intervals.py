@@ -96,7 +96,7 @@ def test_the_supply_s_impedance_alone_gives_an_answer_that_says_what_it_assumes(
     assert column(table, "projection", party="customer") == pytest.approx(emitted)
     assert np.all(np.array(list(outcomes(table, net, net.true_projections().mean(axis=1))))[:, [0, 1, 3]])
     assert set(column(table, "impedances")) == {"partly estimated"}
-    assert "taken as a current source" in " ".join(table.notes)
+    assert "may be a resonance" in " ".join(table.notes)
 
 
 def test_an_order_without_estimates_is_said_to_lack_only_the_supply_s():
@@ -112,7 +112,7 @@ def test_a_linear_load_in_resonance_is_not_blamed_from_the_supply_s_impedance_al
     )
     estimates = Impedances(net.entries(uncertainty_pct=2)[:1], estimated=net.parties)
     customer = attribute(net.phasors(), estimates).rows[1]
-    assert customer["signed_low"] > 50
+    assert customer["signed_low"] < 0 < 50 < customer["signed_high"]  # it has no source at all
     assert customer["dominant"] == "undetermined"
 
 

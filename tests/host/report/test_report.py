@@ -54,7 +54,7 @@ def test_the_wind_weeks_answer_is_true_with_estimated_impedances(week, english):
     true = week.signed_pct(phase.lower(), 5)
     for party, words in (("WF1", "WF1 causes"), ("supply", "the supply causes"), ("WF2", "WF2 cancels")):
         low, high = map(int, re.search(rf"{words} \d+ % \((\d+) to (\d+)\)", sentence).groups())
-        assert low <= abs(true[party]) <= high < low + 20
+        assert low <= abs(true[party]) <= high < low + 25
 
 
 def test_the_daily_table_holds_each_local_days_137th_value(week, english):

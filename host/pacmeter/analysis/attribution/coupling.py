@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacmeter.analysis.attribution.guesses import drawn_admittances
+from pacmeter.analysis.attribution.guesses import drawn_admittances, standing_admittances
 from pacmeter.analysis.attribution.readings import Values
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import Contributions, contributions_of, watched_party
@@ -19,9 +19,9 @@ from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import Impedances
 
 # Z0, Z1 and Z2 leave out how one sequence drives another. These are 95 % bounds on that, against the
-# geometric mean of the two sequences' admittances. An untransposed line gives the supply up to about a tenth.
+# geometric mean of the two sequences' admittances. An untransposed line gives the supply a tenth or more.
 # A customer has more, since its single-phase loads need not be spread evenly.
-_SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
+_SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.15, 0.3
 _UNBALANCE_MARGIN = 3  # an unbalanced source may cancel part of what the coupling would show
 
 # With less zero-sequence admittance than this part of the positive, a bus has no path to earth: the CTs'
@@ -170,16 +170,6 @@ def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bo
     return bounds
 
 
-def coupled_in(bus: Bus, siemens: Complexes, phasors: Complexes, bound: Floats) -> Floats:
-    """How much of a sequence's voltage the other sequences' currents may drive, by record and order."""
-    own, sizes = SEQUENCES.index(bus.phase), np.abs(in_sequences(siemens)[0, range(3), range(3)])
-    currents = np.abs(np.tensordot(FORTESCUE, np.tensordot(bus.wiring[0], phasors[1:], axes=1), axes=1))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        driven = np.delete(currents * np.sqrt(sizes[own] / sizes), own, axis=0).sum(axis=0)
-        volts: Floats = bound * driven / np.abs(in_sequences(siemens)[:, own, own].sum(axis=0))
-    return volts
-
-
 def coupled_draws(
     bus: Bus, means: Values, party: str | None, tolerances: Tolerances, count: int, estimated: Bools
 ) -> Floats:
@@ -194,11 +184,14 @@ def coupled_draws(
         bounds[:, 2] = bounds[:, :, 2] = 0
     drawn = siemens + bounds[..., None] * sizes[:, :, None] * sizes[:, None] * points
     own = points[:, range(3), range(3)]
+    standing = standing_admittances(bus.wiring, np.einsum("sp,cpn->csn", FORTESCUE, phasors))
     # The positive and negative sequences of an estimate are one number, with one error.
     own[:, 1] = own[:, 0] if estimated.any() else own[:, 1]
-    drawn[:, range(3), range(3)] = drawn_admittances(
-        siemens[:, range(3), range(3)], means["radius"][..., None], own, estimated
+    own = drawn_admittances(
+        siemens[:, range(3), range(3)], means["radius"][..., None], own, estimated, standing
     )
+    drawn = np.broadcast_to(drawn, (parties, 3, 3, *own.shape[2:])).copy()
+    drawn[:, range(3), range(3)] = own
     weights = _weights(bus, in_phases(drawn), party)
     if bus.three_wire:
         to_sensors, back = bus.sensor_paths

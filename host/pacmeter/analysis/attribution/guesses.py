@@ -11,8 +11,9 @@ from pacmeter.model.choices import Quantity
 from pacmeter.model.impedances import GUESS, Impedance, Impedances
 
 _ROUND_MEDIAN = 0.48  # of a round normal variable's size, against its 95 % radius
+_MOST_CANCELLED = 2  # times an unknown customer's current: the most that its impedance may draw
 _LIKELY = 0.12  # how close a fault level alone puts a supply that does not resonate
-_NEGLIGIBLE = 1e-6  # of the supply's admittance: the centre of a region that is all radius
+_NEGLIGIBLE = 1e-12  # of the supply's admittance: the centre of a region that is all radius
 
 
 def with_guesses(impedances: Impedances, quantity: Quantity) -> Impedances:
@@ -34,7 +35,9 @@ def with_guesses(impedances: Impedances, quantity: Quantity) -> Impedances:
     return Impedances(rows, impedances.zone, impedances.notes, impedances.estimated)
 
 
-def drawn_admittances(siemens: Complexes, radius: Floats, points: Complexes, estimated: Bools) -> Complexes:
+def drawn_admittances(
+    siemens: Complexes, radius: Floats, points: Complexes, estimated: Bools, standing: Complexes
+) -> Complexes:
     """A region is around an impedance; an `estimated` customer's is around its admittance, which may be 0.
 
     The parties lie along the first axis, and the `points` have a 95 % radius of 1.
@@ -45,18 +48,46 @@ def drawn_admittances(siemens: Complexes, radius: Floats, points: Complexes, est
             drawn[0] = 1 / _passive(
                 (1 + radius[0] * _peaked(points[0], radius[0])) / siemens[0], 1 / siemens[0]
             )
+    unknown = radius > 1 / np.sqrt(_NEGLIGIBLE)
+    if unknown.any():
+        drawn = np.broadcast_to(drawn, np.broadcast_shapes(drawn.shape, standing.shape)).copy()
     for k in np.flatnonzero(estimated[1:]) + 1:
         drawn[k] = _passive(siemens[k] + np.abs(siemens[k]) * radius[k] * points[k], siemens[k])
+        if unknown[k].any():
+            drawn[k] = np.where(
+                unknown[k], _anything(np.abs(siemens[k]) * radius[k], points[k], standing[k]), drawn[k]
+            )
     return drawn
+
+
+def standing_admittances(wiring: Floats, phasors: Complexes) -> Complexes:
+    """Each party's current over the voltage, which is the first of the phasors; with an axis for draws."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        ratios: Complexes = np.nan_to_num(
+            np.tensordot(wiring, phasors[1:], axes=1) / phasors[0], posinf=0, neginf=0
+        )
+    return ratios[..., None]
 
 
 def estimated_parties(parties: tuple[str, ...], impedances: Impedances) -> Bools:
     return np.array([each.casefold() in impedances.estimated for each in parties])
 
 
+def _anything(radius: Floats, points: Complexes, standing: Complexes) -> Complexes:
+    """An unknown customer may be a source, or draw all its current as an impedance, in resonance or not.
+
+    Much more than that would take a source that happens to cancel the rest.
+    """
+    reach = np.minimum(radius, _MOST_CANCELLED * np.abs(standing))
+    size = np.abs(points)
+    as_load = np.where(size < _ROUND_MEDIAN / 2, 1 + points / 10, size * 1.5) * standing
+    return _passive(np.where(size < _ROUND_MEDIAN, as_load, reach * points), np.zeros(1, dtype=complex))
+
+
 def _passive(drawn: Complexes, centre: Complexes) -> Complexes:
     """No impedance gives power. A wide region then gathers on the axis, where the resonances are."""
-    return np.maximum(drawn.real, np.minimum(centre.real, 0)) + 1j * drawn.imag
+    passive: Complexes = np.maximum(drawn.real, np.minimum(centre.real, 0)) + 1j * drawn.imag
+    return passive
 
 
 def _peaked(points: Complexes, radius: Floats) -> Complexes:

@@ -61,10 +61,7 @@ class Run(Generic[Result]):
 
     def notes(self) -> list[Note]:
         """On what was left out."""
-        lost = [
-            Note("lost in coupling", phase=p, orders=s.withheld) for p, s in self._sums.items() if s.withheld
-        ]
-        return [*self._exclusions.notes(), *lost]
+        return self._exclusions.notes()
 
     def close(self) -> None:
         for sums in self._sums.values():

@@ -13,7 +13,6 @@ from pacmeter.model.arrays import Bools, Ints
 from pacmeter.model.channels import UNDETERMINED
 
 _DRAWS = 2000
-_MOST_UNMODELLED = 0.6  # of the total, at 95 %: beyond it, shares were off by 15 points and more
 _FEW = 8  # records: as many as an estimate needs
 
 
@@ -65,7 +64,6 @@ class Sums(Generic[Result]):
             self._clear += (usable & readings.clear).sum(axis=0)
 
     def summary(self) -> Summary[Result]:
-        self._withhold()
         bus, used = self._bus, self._counts[Status.OK]
         harmonic = bus.orders != 1
         cells = (used > 0) & harmonic
@@ -91,19 +89,6 @@ class Sums(Generic[Result]):
     def close(self) -> None:
         for ranking in self._rankings.values():
             ranking.close()
-
-    @property
-    def withheld(self) -> list[int]:
-        """The orders, once there is a summary."""
-        orders: list[int] = self._bus.orders[self._counts[Status.LOST_IN_COUPLING] > 0].tolist()
-        return orders
-
-    def _withhold(self) -> None:
-        """Orders of which too much may be something that the method leaves out."""
-        sums = [each for _, each in self._periods.values() if "unmodelled" in each]
-        if sums and (lost := sum(e["unmodelled"] - _MOST_UNMODELLED * e["total"] for e in sums) > 0).any():
-            self._counts[Status.LOST_IN_COUPLING, lost] += self._counts[Status.OK, lost]
-            self._counts[Status.OK, lost] = 0
 
     def _is_noise(self) -> Bools:
         """Orders that are mostly below the noise, and barely above it in the records that were used."""

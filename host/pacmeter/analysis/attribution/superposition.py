@@ -9,7 +9,6 @@ import numpy as np
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
     coupled_draws,
-    coupled_in,
     coupling_bounds,
     is_coupled,
     superpose_coupled,
@@ -17,6 +16,7 @@ from pacmeter.analysis.attribution.coupling import (
 from pacmeter.analysis.attribution.guesses import (
     drawn_admittances,
     estimated_parties,
+    standing_admittances,
     with_guesses,
 )
 from pacmeter.analysis.attribution.readings import Means, Readings, Values
@@ -57,8 +57,6 @@ class Superposition:
             admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self._rows)
             split, phasors = superpose_coupled(bus, matrices, self.quantity, self.feeder)
             values["coupling"] = coupling_bounds(bus, admittance, phasors, split.usable)
-            if bus.phase in SEQUENCES and self.quantity == "voltage":
-                values["unmodelled"] = coupled_in(bus, admittance, phasors, values["coupling"][0])
             ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known
         else:
             ohm, uncertainty = impedance_arrays(bus, self._rows)
@@ -91,6 +89,8 @@ class Superposition:
             mostly = 2 * guessed.sum(axis=1) > split.usable.sum(axis=0)
             remarks = {key: at for key, at in remarks.items() if key[0] != "not coupled"}
             remarks |= {("unknown customer", party): mostly[i] for i, party in enumerate(bus.parties)}
+        if self.quantity == "voltage":  # an estimated customer lacks one only where the supply does
+            ohm[1:][estimated_parties(bus.customers, self.impedances)] = 1
         lacking = missing_impedances(bus.parties, ohm, split.status == Status.NO_IMPEDANCE)
         if self.impedances.has_sequences and not bus.three_phases and not bus.three_wire:
             lacking[Note("input.three phases")] = np.any(list(lacking.values()), axis=0)
@@ -164,7 +164,11 @@ class Superposition:
             )
         with np.errstate(invalid="ignore", divide="ignore"):
             ohm = 1 / drawn_admittances(
-                means["admittance"][..., None], means["radius"][..., None], points, estimated
+                means["admittance"][..., None],
+                means["radius"][..., None],
+                points,
+                estimated,
+                standing_admittances(bus.wiring, means["phasors"]),
             )
             if self.quantity == "voltage" and ohm.shape[1] == 1 and not bus.three_wire:
                 return _voltage_draws(bus, means["phasors"], np.exp(gains), ohm)
@@ -207,4 +211,4 @@ def _qualified(means: Means, shares: Shares, impedances: Impedances) -> Shares:
     """Say what the shares rest on. Nobody is named from a few steps, or from a few of the records."""
     basis, guessed = basis_at(impedances, means.orders), means["guessed"] > 0.5
     dominant = np.where((basis == FEW_STEPS) | means.few_records, UNDETERMINED, shares.dominant)
-    return replace(shares, dominant=dominant, partly_estimated=guessed.any(axis=0), basis=basis)
+    return replace(shares, dominant=dominant, partly_estimated=np.logical_or.reduce(guessed), basis=basis)

@@ -13,8 +13,9 @@ from pacmeter.analysis.impedance.records import bus_records
 from pacmeter.analysis.impedance.rows import Estimate, estimates_of
 from pacmeter.errors import InputError
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.bus import BusRecords, impedances_at
+from pacmeter.methods.impedance.bus import impedances_at
 from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.methods.impedance.records import BusRecords
 from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.model.channels import FILTER, SUPPLY
 from pacmeter.model.impedances import Impedances
@@ -156,7 +157,7 @@ def _explained(rows: list[Estimate], bus: Bus, records: BusRecords) -> list[Esti
 
 
 def _better(means: list[Estimate], excerpt: list[Estimate]) -> list[Estimate]:
-    """Each order from a long campaign's means, or from an excerpt of it. Only the means can place a change."""
+    """Each order from a long campaign's means, or from an excerpt. Only the means can place a change."""
 
     def radii(rows: list[Estimate]) -> dict[int, float]:
         found: dict[int, float] = defaultdict(float)

@@ -36,7 +36,7 @@ def periods_of(states: list[State], clock: Clock, zone: tzinfo) -> list[StatePer
         by_time, agreed = _by_slot(labels, sure, slot)
         if agreed[slot].sum() >= _KEPT * sure.sum():
             first = int(np.argmax(by_time != np.roll(by_time, 1)))  # a period may run through midnight
-            times, labels, sure = (np.roll(each, -first) for each in (times, by_time, agreed))
+            times, labels, sure = np.roll(times, -first), np.roll(by_time, -first), np.roll(agreed, -first)
             bounds = [to_local(each, UTC).time() for each in (times[-1], *times)]
     return [
         StatePeriods(
@@ -47,7 +47,7 @@ def periods_of(states: list[State], clock: Clock, zone: tzinfo) -> list[StatePer
 
 
 def _by_slot(labels: Ints, sure: Bools, slot: Ints) -> tuple[Ints, Bools]:
-    """Each time of day's commonest state, and whether most days are sure of it and none is sure of another."""
+    """Each time of day's commonest state, and whether most days are sure of it and none of another."""
     counts = np.zeros((2, slot.max() + 1, labels.max() + 1), dtype=np.int64)
     np.add.at(counts, (sure * 1, slot, labels), 1)
     commonest = counts.sum(axis=0).argmax(axis=1)

@@ -6,8 +6,8 @@ import numpy as np
 
 from pacmeter.analysis.bus import Bus, Signal
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.bus import BusRecords, Modes
 from pacmeter.methods.impedance.loads import Load
+from pacmeter.methods.impedance.records import BusRecords, Modes
 from pacmeter.methods.impedance.timetable import Clock
 from pacmeter.methods.sequences import symmetrical_components
 from pacmeter.model.arrays import Bools, Complexes, Floats, Times
@@ -97,7 +97,8 @@ def _reference(fundamental: Complexes) -> Floats:
     # Noise would change by more from one record to the next than it strays in all, and would only be added.
     if len(known) < 3 or known.std() < min(2 * np.diff(known).std(), _SURE_TURN):
         return np.zeros(len(radians))
-    return np.nan_to_num(radians)
+    turned: Floats = np.nan_to_num(radians)
+    return turned
 
 
 def _volts(bus: Bus) -> float | None:

@@ -8,16 +8,17 @@ import numpy as np
 
 from pacmeter.analysis.impedance.periods import StatePeriods, periods_of
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.bus import BusFindings, BusRecords, Modes
+from pacmeter.methods.impedance.bus import BusFindings
 from pacmeter.methods.impedance.findings import Findings, basis_of
 from pacmeter.methods.impedance.reasons import Reason
+from pacmeter.methods.impedance.records import BusRecords, Modes
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import SUPPLY
 from pacmeter.model.impedances import GUESS, Bound, Impedance
 
 _OPEN = 1e-9  # siemens that stand for none, since a table holds ohms
 _SPANNED = 1.5  # one row serves for all states if its region is at most this much wider than theirs
-_SOME_ZERO_SEQUENCE = (3 * thresholds.MISMATCH) ** 2  # of the other sequences' power
+_SOME_ZERO_SEQUENCE = thresholds.MISMATCH**2  # of the other sequences' power
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,19 @@
 """Harmonic impedances from measurements and from nameplates.
 
-A port is the bus voltage V with one current I, flowing away from the supply. A change upstream of the port
-differences them along ΔV / ΔI = Zc, and a change downstream along −Zs. From records to an answer:
+A port is the bus voltage with the current into one party. When something outside that party changes, ΔV / ΔI
+is the party's impedance. The work is to find changes that surely came from outside:
 
-    reference_rotation  take the rotation of the angle reference out of the records
-    differences         the changes between neighbouring records
-    separation          split those into two independent sources
-    directions          a slope and its 95 % region for each, by `steps` or by `variation`
-    load_dependence     how far a slope follows the load
-    side_assignment     which slope is whose
-    doubts              signs that a slope is neither's
-    sharing             more such signs, where variation hides the steps
-    periods             when a slope changed
-    port                all of that, for every order
-    bus                 and for every party
+    thresholds    every tuned number, with its reason
+    changes       between neighbouring records; and the steps among them
+    loads         a customer's load, which its harmonics follow and the background does not
+    timetable     steps that a neighbour may share
+    instrument    a slope and its error, from changes that are known to be one side's
+    agreement     whether the steps all lie along that slope
+    reference     the turn of the angle reference
+    own_changes   an order's slopes without other help: by `separation`, `sources`, `variation` and `sides`
+    supply        `evidence` of the supply's impedance, from the customers' loads
+    customer      and of a customer's, from the background
+    states        those of a bank that switches
+    findings      one `curve` through the orders, among the possible `circuits`, against the fault level
+    bus           all of that for every party, from `records`; and for the `zero_sequence`
 """

@@ -17,8 +17,11 @@ from pacmeter.methods.impedance.changes import (
     change,
     count_events,
     dot,
+    is_restless,
+    more_restless,
     power,
     usual,
+    weighted_mean,
 )
 from pacmeter.methods.impedance.instrument import Fit
 from pacmeter.model.arrays import Bools, Complexes, Floats
@@ -33,53 +36,57 @@ def disagreement(fit: Fit, stepped: Bools, usable: Bools, sizes: Floats) -> tupl
     bound = thresholds.MISS * (1 + thresholds.MISFIT**2 * sizes / fit.noise)
     missed = stepped & (left > bound)
     counts, chance, apart = count_events(missed), np.ones(len(left)), np.zeros(len(left))
-    for order in np.flatnonzero(counts > 1):
+    for order in np.flatnonzero(counts > 1).tolist():
         others = np.sort(left[order, usable[order] & ~stepped[order]])
         larger = len(others) - np.searchsorted(others, bound[order, stepped[order]])
         chance[order] = scipy.special.gammainc(counts[order], ((larger + 0.5) / (len(others) + 1)).sum())
         off = power(fit.residual[order])[missed[order]] / (power(fit.x[order])[missed[order]] + TINY)
         apart[order] = np.sqrt(np.median(off))
+        chance[order] *= not _line_up(fit, order, missed[order])
     return np.where(2 * missed.sum(axis=-1) > stepped.sum(axis=-1), 0, chance), apart
 
 
-def shares_variation(port: Port, own: Complexes, fit: Fit, stepped: Bools, calm: Bools) -> Bools:
-    """Whether the two sources go together between the steps, which barely stand out and may be more of that."""
-    other, count = fit.residual, calm.sum(axis=-1) + TINY
-    together = _correlation(own, other, calm) > 4 * thresholds.SIGNIFICANT / 3 / np.sqrt(count)
-    plain = stepped & (power(own) > thresholds.PLAIN_STEP * thresholds.STEP * usual(power(own), calm))
-    barely = 2 * (power(own) * plain).sum(axis=-1) < (power(own) * stepped).sum(axis=-1)
-    restless = np.any(
-        [
-            usual(power(moved), calm).mean(axis=-1) > thresholds.RESTLESS**2 * power(level).mean(axis=-1)
-            for moved, level in ((port.dv, port.voltage), (port.di, port.current))
-        ],
-        axis=0,
+def _line_up(fit: Fit, order: int, missed: Bools) -> bool:
+    """Whether most of the misses lie along one other slope, as coincidences of the two sides do not."""
+    x, left = fit.x[order][:, missed], fit.residual[order][:, missed]
+    tried = (dot(x, left) / (power(x) + TINY))[:: 1 + missed.sum() // thresholds.MOST_TRIED, None, None]
+    allowed = thresholds.MISS / 2 * fit.noise[order, missed] + thresholds.MISFIT**2 * power(left)
+    bundle = np.zeros_like(missed)
+    along = power(left - tried * x) < allowed
+    bundle[missed] = along[along.sum(axis=-1).argmax()]
+    return bool(count_events(bundle) >= np.maximum(thresholds.FEW_STEPS, count_events(missed) / 2))
+
+
+def shares_variation(
+    port: Port, fit: Fit, own: Complexes, stepped: Bools, calm: Bools, known: Bools | bool
+) -> Bools:
+    """Whether the two sides vary together between the steps, so much that the steps may be more of that.
+
+    `own` is the source that steps. It can be compared with the other only where it is `known` by other means.
+    """
+    beyond_chance = (thresholds.SIGNIFICANT + 1) / np.sqrt(calm.sum(axis=-1) + TINY)
+    together = known & (_correlation(own, fit.residual, calm) > beyond_chance)
+    plain = power(own) > thresholds.PLAIN_STEP * usual(power(own), calm)
+    barely = 2 * weighted_mean(plain, power(own) * stepped)[:, 0] < 1
+    restless = is_restless(port.dv, power(port.voltage), calm) | is_restless(
+        port.di, power(port.current), calm
     )
-    shared: Bools = (
-        ((together & barely) | _shifts(port, other + fit.slope[:, None, None] * fit.x, other, stepped))
-        & restless
-        & (_correlation(port.dv, port.di, calm) > thresholds.COHERENT)
-    )
+    coherent = _correlation(port.dv, port.di, calm) > thresholds.COHERENT
+    shared: Bools = restless & coherent & ((together & barely) | _shifts(fit, stepped, port.usable))
     return shared
 
 
-def _shifts(port: Port, y: Complexes, other: Complexes, stepped: Bools) -> Bools:
+def _shifts(fit: Fit, stepped: Bools, usable: Bools) -> Bools:
     """Whether the other source's mean moves at these steps, which its own variation hides in one change."""
-    moved = between_means(other * port.usable[:, None])
-    unrest = moved / (
-        moved + 2 * usual(moved, port.usable) + (2 * thresholds.MISFIT) ** 2 * between_means(y) + TINY
+    moved = between_means(fit.residual * usable[:, None])
+    misfit = thresholds.LARGEST_MISFIT**2 * between_means(fit.residual + fit.slope[:, None, None] * fit.x)
+    return more_restless(
+        moved / (moved + 2 * usual(moved, usable) + misfit), stepped, usable, count_events(stepped)
     )
-    usable = port.usable.sum(axis=-1, keepdims=True) + TINY
-    unrest = port.usable * (unrest - (unrest * port.usable).sum(axis=-1, keepdims=True) / usable)
-    spread = np.sqrt((unrest**2 / usable).sum(axis=-1) / np.maximum(count_events(stepped), 1))
-    found: Bools = (unrest * stepped).sum(axis=-1) / (
-        stepped.sum(axis=-1) + TINY
-    ) > thresholds.SIGNIFICANT * spread
-    return found
 
 
 def _correlation(one: Complexes, other: Complexes, among: Bools) -> Floats:
-    """Of the directions alone, which unseen steps cannot dominate; and of bends, which a daily cycle lacks."""
+    """Of directions, which unseen steps cannot dominate; and of bends, which a daily cycle lacks."""
     one, other, among = change(one), change(other), both_ends(among)
     directions = dot(one, other) / np.sqrt(power(one) * power(other) + TINY)
     correlation: Floats = np.abs((directions * among).sum(axis=-1)) / (among.sum(axis=-1) + TINY)

@@ -47,7 +47,7 @@ class Port:
 
 def port_of(orders: Ints, voltage: Complexes, current: Complexes, joined: Bools) -> Port:
     """From phasors that are NaN where unusable. A record is `joined` if it follows the one before closely."""
-    good = np.isfinite(voltage + current).all(axis=1)
+    good = np.logical_and.reduce(np.isfinite(voltage + current), axis=1)
     voltage, current = (np.where(good[:, None], each, 0) for each in (voltage, current))
     good &= ~(glitches(voltage, both_ends(good) & joined) | glitches(current, both_ends(good) & joined))
     usable = both_ends(good) & joined
@@ -61,7 +61,8 @@ def change(values: np.ndarray) -> np.ndarray:
 
 def middle(values: Complexes) -> Complexes:
     """Halfway through each change."""
-    return values - change(values) / 2
+    halfway: Complexes = values - change(values) / 2
+    return halfway
 
 
 def both_ends(records: Bools) -> Bools:
@@ -81,6 +82,22 @@ def dot(one: Complexes, other: Complexes) -> Complexes:
     return products
 
 
+def weighted_mean(values: np.ndarray, weights: Floats | Bools) -> np.ndarray:
+    """Over the records, whose axis is kept."""
+    mean: np.ndarray = (weights * values).sum(axis=-1, keepdims=True) / (
+        weights.sum(axis=-1, keepdims=True) + TINY
+    )
+    return mean
+
+
+def more_restless(unrest: Floats, telling: Floats | Bools, usable: Bools, events: Floats | Ints) -> Bools:
+    """Whether a bounded unrest is higher at the telling changes, beyond chance for so many events."""
+    unrest = unrest - weighted_mean(unrest, usable)
+    chance = np.sqrt(weighted_mean(unrest**2, usable)[:, 0] / (events + TINY))
+    higher: Bools = weighted_mean(unrest, telling * usable)[:, 0] > thresholds.SIGNIFICANT * chance
+    return higher
+
+
 def usual(powers: Floats, usable: Bools) -> Floats:
     """The campaign's usual power, or half that of the surrounding hours where they are more restless."""
     count, width = powers.shape[-1], thresholds.NEIGHBOURHOOD
@@ -92,7 +109,8 @@ def usual(powers: Floats, usable: Bools) -> Floats:
     local = np.minimum(local[:, 1:], local[:, :-1])
     local = np.maximum(local[:, 1:], local[:, :-1]) / 2
     found: Floats = np.maximum(np.repeat(local, width, axis=-1)[:, :count], _quiet_median(known, 1)[:, None])
-    return found * (1 + 4 * thresholds.FEWEST_CHANGES / (usable.sum(axis=-1, keepdims=True) + 1)) + TINY
+    found *= 1 + thresholds.FEW_CHANGES / (usable.sum(axis=-1, keepdims=True) + 1)
+    return found + TINY
 
 
 def steps(changes: np.ndarray, usable: Bools, level: Floats, times: float | None = None) -> Bools:
@@ -109,7 +127,7 @@ def surprise(changes: Floats, usable: Bools) -> Floats:
 
 
 def hidden_steps(changes: Complexes, usable: Bools, level: Floats) -> Bools:
-    """Steps that stand out only between means (Page's moving sums; Eichinger and Kirch, 2018)."""
+    """Steps that stand out only between means (moving sums; Eichinger and Kirch, Bernoulli 24, 2018)."""
     powers = between_means(changes * usable[:, None])
     peaks = usable & (powers == scipy.ndimage.maximum_filter1d(powers, len(_MEANS)))
     found = peaks & (powers > thresholds.HIDDEN_STEP * np.maximum(usual(powers, usable), noise_of(level) / 4))
@@ -120,6 +138,14 @@ def hidden_steps(changes: Complexes, usable: Bools, level: Floats) -> Bools:
 def between_means(changes: Complexes) -> Floats:
     """The power of five records' mean less that of the five before."""
     return power(scipy.ndimage.convolve1d(changes, _MEANS, mode="constant"))
+
+
+def is_restless(changes: Complexes, level: Floats, usable: Bools) -> Bools:
+    """Whether the usual change is more than a meter's noise. `level` is the phasors' power."""
+    restless: Bools = usual(power(changes), usable).mean(axis=-1) > thresholds.RESTLESS**2 * level.mean(
+        axis=-1
+    )
+    return restless
 
 
 def noise_of(level: Floats) -> Floats:

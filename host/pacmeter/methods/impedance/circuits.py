@@ -85,5 +85,5 @@ def _between(bounds: tuple[float, float], u: Floats) -> Floats:
 
 def _uniform() -> Floats:
     """Shaped (parameter, circuit, 1), and the same every time: Richtmyer's evenly spread sequence."""
-    points: Floats = (0.5 + np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29])[:, None] * np.arange(_COUNT)) % 1
-    return points[..., None]
+    strides = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29])
+    return np.asarray((0.5 + np.outer(strides, np.arange(_COUNT))) % 1, dtype=float)[..., None]

@@ -10,9 +10,18 @@ from functools import cached_property
 
 import numpy as np
 
-from pacmeter.methods.impedance.changes import Port, noise_of, power
+from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.changes import TINY, Port, middle, noise_of, power, weighted_mean
 from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
-from pacmeter.methods.impedance.instrument import Fit, controlled, fit, predicted, resistant, without
+from pacmeter.methods.impedance.instrument import (
+    Fit,
+    controlled,
+    fit,
+    kept_part,
+    predicted,
+    resistant,
+    without,
+)
 from pacmeter.methods.impedance.loads import Load
 from pacmeter.methods.impedance.own_changes import from_own_changes
 from pacmeter.methods.impedance.reasons import Reason
@@ -31,15 +40,20 @@ class Customer:
     @cached_property
     def alone(self) -> Evidence:
         """What needs no impedance of the supply: steps outside this party, and the other customers' loads."""
-        own = self._own(self._port)
-        if not len(self._controls) or not any(len(each.causes) for each in self.others):
+        own = self._own(self.calm)
+        if not len(self.controls) or not any(len(each.causes) for each in self.others):
             return own
-        port, causes = self._port, np.vstack([each.causes for each in self.others])
-        kept = port.usable.any(axis=0) * 1.0
-        causes = without(causes[None] + 0j, self._controls, kept[None])[0].real * kept
+        port, causes = self.calm, np.vstack([each.causes for each in self.others])
+        kept = np.logical_or.reduce(port.usable)
+        causes = without(causes[None].astype(complex), self.controls, kept[None].astype(float))[0].real * kept
         return best_of(
             own, evidence_of(self._fit(port, predicted(port.dv, causes), (0,)), "load", loose=True)
         )
+
+    @property
+    def peak(self) -> float:
+        """Siemens at full load; 0 if unknown."""
+        return self.load.peak if self.load else 0.0
 
     def within(self, changes: Bools) -> "Customer":
         return self if changes.all() else replace(self, port=self.port.only(changes))
@@ -47,30 +61,31 @@ class Customer:
     def evidence(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
         """The supply's impedance and its error are by order and record."""
         own, by_background = self.alone, self._against(supply, ohm, error)
-        if not len(self._controls):  # nothing then removes a cause that both sides share
+        if not len(self.controls):  # nothing then removes a cause that both sides share
             by_background = by_background.refused(own.reason == Reason.TOGETHER, Reason.TOGETHER)
         scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)
+        scatter = np.maximum(
+            scatter, load_dependence(by_background, np.sqrt(power(middle(self.port.current))))
+        )
         best = best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
         # The background changes in every record, and so places a switch best.
         return best.watched_by(by_background, np.isfinite(by_background.chance))
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
-        return from_own_changes(controlled(port, self._controls), self.clock, CUSTOMER_SIDE)[0]
+        return from_own_changes(controlled(port, self.controls), self.clock, CUSTOMER_SIDE)[0]
 
     def _against(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
-        port = self._port.only(np.isfinite(error) & supply.usable)
+        port = self.calm.only(np.isfinite(error) & supply.usable)
         background = supply.dv - ohm[:, None] * supply.di
         found = self._fit(port, background, None)
-        doubt = lasting(
-            np.nan_to_num(error, posinf=0)[:, None] * supply.di, found.weights * found.noise > 0.5
-        )
-        doubt = without(doubt, self._controls, found.weights)
+        doubt = lasting(np.nan_to_num(error, posinf=0)[:, None] * supply.di, found.kept)
+        doubt = without(doubt, self.controls, found.weights)
         evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))
         # The meter's noise would bias the bare changes, but alike in every state, and they tell far more.
         bare = evidence_of(
             replace(
-                found, instrument=without(background, self._controls, found.weights) * port.usable[:, None]
+                found, instrument=without(background, self.controls, found.weights) * port.usable[:, None]
             ),
             "",
         )
@@ -80,45 +95,63 @@ class Customer:
 
     def emission(self, siemens: Complexes) -> Complexes:
         """Changes of its source that its load does not explain, given its admittance."""
-        port = self._port
+        port = self.calm
         changes = port.di - siemens[:, None, None] * port.dv
-        return without(changes, self._controls, resistant(changes, port.usable)) * port.usable[:, None]
+        return without(changes, self.controls, resistant(changes, port.usable)) * port.usable[:, None]
 
     def _fit(self, port: Port, instrument: Complexes, spans: tuple[int, ...] | None) -> Fit:
         """With the load as a control. Without `spans`, only what lasts of the instrument counts."""
         weights, start, kept = resistant(port.di, port.usable), None, port.usable
         for _ in range(2):
-            y, x, z = (without(each, self._controls, weights) for each in (port.di, port.dv, instrument))
+            y, x, z = (without(each, self.controls, weights) for each in (port.di, port.dv, instrument))
             z = z if spans else lasting(z, kept)
             found = fit(y, x, z, port.usable, start=start, floor=noise_of(power(port.current)), spans=(0,))
-            weights, start, kept = found.weights, found.slope, found.weights * found.noise > 0.5
+            weights, start, kept = found.weights, found.slope, found.kept
         return found
 
     @cached_property
-    def _port(self) -> Port:
+    def calm(self) -> Port:
         """Less its own steps, at which its source changes in more ways than its load can tell."""
         return self.port.only(~self.load.stepped) if self.load else self.port
 
     @cached_property
-    def _controls(self) -> Floats:
+    def controls(self) -> Floats:
         return self.load.controls if self.load else np.zeros((0, self.port.usable.shape[-1]))
 
 
 def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
-    """The supply's impedance, with the emission of each customer whose admittance is known as the instrument."""
-    known = [each for each in customers if len(each._controls) and each.alone.sound.any()]
+    """The supply's impedance. The instrument is the emission of the customers whose admittance is known."""
+    known = [each for each in customers if len(each.controls) and each.alone.sound.any()]
     if not known:
         return None
-    calm = np.all([each._port.usable for each in customers], axis=0)
-    port, controls = supply.only(calm), np.vstack([each._controls for each in customers])
+    calm = np.all([each.calm.usable for each in customers], axis=0)
+    port, controls = supply.only(calm), np.vstack([each.controls for each in customers])
     weights = resistant(port.dv, port.usable)
     y, x = (without(each, controls, weights) for each in (port.dv, port.di))
-    emitted = sum(each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known)
+    emitted = np.sum(
+        [each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known], axis=0
+    )
     found = fit(y, x, lasting(without(emitted, controls, weights), port.usable), port.usable, spans=(0,))
     doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.chance, 0) for each in known], axis=0)
     doubt = found.instrument_doubt(lasting(doubts[:, None, None] * y, port.usable))
     evidence = evidence_of(found, "emission").widened(doubt)
     return replace(evidence, lever=0 * evidence.lever)
+
+
+def load_dependence(found: Evidence, level: Floats) -> Floats:
+    """How far the admittance moves with the level of its own current, as a scatter; 0 if that is not seen."""
+    weights = (
+        np.abs(found.lever) ** 2
+        / found.noise
+        * kept_part(np.abs(found.miss) ** 2, thresholds.OUTLIER * found.noise)
+    )
+    slopes = found.miss / (found.lever + TINY)
+    level = level - weighted_mean(level, weights)
+    terms = weights * level * (slopes - weighted_mean(slopes, weights))
+    trend = np.abs(terms.sum(axis=-1))
+    shown = trend > thresholds.RADIUS * np.linalg.norm(terms, axis=-1)
+    reach = np.abs(level * (weights > 0)).max(axis=-1) / ((weights * level**2).sum(axis=-1) + TINY)
+    return np.where(shown, trend * reach / thresholds.RADIUS, 0)
 
 
 def lasting(changes: Complexes, kept: Bools) -> Complexes:
@@ -127,7 +160,5 @@ def lasting(changes: Complexes, kept: Bools) -> Complexes:
     Griliches and Hausman, "Errors in variables in panel data", J. Econometrics 31, 1986.
     """
     inner = kept & np.roll(kept, 1, axis=-1) & np.roll(kept, -1, axis=-1)
-    longer: Complexes = (changes + np.roll(changes, 1, axis=-1) + np.roll(changes, -1, axis=-1)) * inner[
-        :, None
-    ]
-    return longer
+    longer: Complexes = changes + np.roll(changes, 1, axis=-1) + np.roll(changes, -1, axis=-1)
+    return longer * inner[:, None]

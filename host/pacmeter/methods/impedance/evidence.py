@@ -10,8 +10,6 @@ from pacmeter.methods.impedance.instrument import Fit
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
 
-_RANGE = 1.8  # from the scatter of a wandering slope to half its range
-
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -34,7 +32,8 @@ class Evidence:
 
     @property
     def sound(self) -> Bools:
-        return np.isfinite(self.error) & (self.reason == None)  # noqa: E711 (for each order)
+        sound: Bools = np.isfinite(self.error) & np.equal(self.reason, np.array(None))
+        return sound
 
     @property
     def sound_error(self) -> Floats:
@@ -64,8 +63,8 @@ class Evidence:
         return Evidence(*(np.where(where, theirs.T, ours.T).T for theirs, ours in pairs))
 
 
-def no_evidence(orders: int, records: int, reason: Reason) -> Evidence:
-    none = np.zeros((orders, records), dtype=complex)
+def no_evidence(usable: Bools, reason: Reason | None) -> Evidence:
+    orders, none = len(usable), np.zeros(usable.shape, dtype=complex)
     return Evidence(
         np.zeros(orders, dtype=complex),
         np.full(orders, np.inf),
@@ -85,7 +84,9 @@ def evidence_of(fit: Fit, method: str, stepped: Bools | None = None, loose: bool
     return Evidence(
         fit.slope,
         fit.error,
-        _RANGE / thresholds.RADIUS * fit.scatter(thresholds.LOOSE if loose else 2 * thresholds.MISFIT),
+        thresholds.RANGE
+        / thresholds.RADIUS
+        * fit.scatter(thresholds.LOOSE if loose else thresholds.LARGEST_MISFIT),
         np.full(len(size), method, dtype=object),
         np.zeros(len(size), dtype=np.int64) if stepped is None else count_events(stepped),
         np.where(np.isfinite(fit.error), np.array(None), np.array(Reason.STEADY)),

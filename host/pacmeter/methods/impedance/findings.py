@@ -29,7 +29,13 @@ class Findings:
 
     @property
     def estimated(self) -> Bools:
-        return np.equal(self.reason, np.array(None))
+        estimated: Bools = np.equal(self.reason, np.array(None))
+        return estimated
+
+    @property
+    def error(self) -> Floats:
+        """One standard error of an estimate; infinite for the rest."""
+        return np.where(self.estimated, self.radius / thresholds.RADIUS, np.inf)
 
     def unless(self, where: Bools, other: "Findings") -> "Findings":
         """These, but the other's at some orders."""
@@ -73,7 +79,7 @@ def supply_findings(
     found = _joined(trusted, curve, np.inf, thresholds.FAULT_LEVEL_COVER)
     # An answer rests on the fault level unless the records alone come about as close.
     alone = supply_findings(circuits, trusted, [], None).findings
-    rests = ~(alone.estimated & (alone.radius < 1.5 * found.radius))
+    rests = ~(alone.estimated & (alone.radius < thresholds.ABOUT_AS_CLOSE * found.radius))
     method = np.where(rests, FAULT_LEVEL, alone.method)
     return SupplyFindings(
         replace(found, method=method, steps=np.where(rests, 0, alone.steps)), curve.likely_size
@@ -93,7 +99,7 @@ def no_neutral(orders: int) -> Findings:
     """A customer's zero sequence, where it draws none."""
     none = np.zeros(orders)
     return Findings(
-        none + 0j,
+        none.astype(complex),
         none,
         np.full(orders, NO_NEUTRAL, dtype=object),
         none.astype(np.int64),
@@ -104,9 +110,14 @@ def no_neutral(orders: int) -> Findings:
 def customer_findings(circuits: Circuits, evidence: Evidence, load: float) -> Findings:
     """`load` is in siemens, or 0 if unknown."""
     widest = thresholds.WIDEST_CUSTOMER / (1 + thresholds.WIDEST_CUSTOMER)
+    slack = thresholds.RADIUS * evidence.error + thresholds.ANGLE_ERROR * np.abs(evidence.value)
+    # No load gives power: the supply's impedance, from which it was found, is then in doubt as well.
+    evidence = evidence.refused(evidence.sound & (evidence.value.real < -slack), Reason.TOGETHER)
     if not evidence.sound.any():
         return _own(evidence, widest)
-    return _joined(evidence, _curve(circuits, evidence, Size(load, 0.5) if load else None), widest)
+    return _joined(
+        evidence, _curve(circuits, evidence, Size(load, thresholds.LOAD_ERROR) if load else None), widest
+    )
 
 
 def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> SupplyFindings:
@@ -152,7 +163,7 @@ def _joined(evidence: Evidence, curve: Curve, widest: float, cover: float = 0.95
     value, radius = curve.regions(cover)
     radius = np.maximum(radius, thresholds.NARROWEST * np.abs(value))
     # With a size of any, an order has nothing but the others to borrow from.
-    may = (evidence.sound.sum() > evidence.sound) | (curve.size.error < 1)
+    may: Bools = (evidence.sound.sum() > evidence.sound) | (curve.size.error < 1)
     may &= own.radius > thresholds.OWN_ENOUGH * np.abs(own.value)
     apart = np.abs(value - own.value)
     # Where the curve misses an order's own region either may be wrong, and the region has to hold both.

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.changes import TINY, Port, dot, power, usual
+from pacmeter.methods.impedance.changes import TINY, Port, dot, more_restless, power, usual, weighted_mean
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
 _ROUNDS = 4  # of reweighting; more change nothing
@@ -31,6 +31,11 @@ class Fit:
     noise: Floats  # the residual's usual power
     error: Floats  # the slope's standard error by chance; infinite if the instrument is weak
     applied: Complexes  # the instrument as it was used: weighted and spread
+
+    @property
+    def kept(self) -> Bools:
+        """The changes that were not taken for the other side's steps."""
+        return 2 * self.weights * self.noise > 1
 
     def response(self, added: Complexes) -> Complexes:
         """How far the slope would move if this were added to y."""
@@ -50,27 +55,25 @@ class Fit:
         A change that is off by more than the part `reach` of the slope is taken for a coincidence.
         """
         size = power(self.instrument) * np.abs(self.gain[:, None]) ** 2 / self.noise
-        left, along = power(self.residual) / self.noise, np.abs(dot(self.instrument, self.residual)) ** 2
-        along = along / (power(self.instrument) + TINY) / self.noise
-        allowed = np.abs(reach * self.slope[:, None]) ** 2 * size
-        kept, usable = self.weights * self.noise, self.weights > 0
-        chance = (kept * left).sum(axis=-1, keepdims=True) / (kept.sum(axis=-1, keepdims=True) + TINY)
-        weights = usable / (1 + (left / (thresholds.OUTLIER + allowed)) ** 3) * size / (1 + allowed / 10)
-        variance = (weights * (along - chance)).sum(axis=-1) / ((weights * size).sum(axis=-1) + TINY)
-        # Bounded, so that it takes many changes to show it and no single large one.
-        unrest, telling = left / (1 + left), usable * allowed / (1 + allowed)
-        unrest = usable * (
-            unrest - (unrest * usable).sum(-1, keepdims=True) / (usable.sum(-1, keepdims=True) + TINY)
+        left, usable = power(self.residual) / self.noise, self.weights > 0
+        along = (
+            np.abs(dot(self.instrument, self.residual)) ** 2 / (power(self.instrument) + TINY) / self.noise
         )
-        spread = np.sqrt((unrest**2).sum(axis=-1) / (usable.sum(axis=-1) + TINY) * (telling**2).sum(axis=-1))
-        shown = (telling * unrest).sum(axis=-1) > thresholds.SIGNIFICANT * spread
-        return np.sqrt(np.where(shown, np.maximum(variance, 0), 0))
+        allowed = np.abs(reach * self.slope[:, None]) ** 2 * size
+        weights = usable * kept_part(left, thresholds.OUTLIER + allowed) * size / (thresholds.MISS + allowed)
+        excess = weighted_mean(along - weighted_mean(left, self.weights * self.noise), weights)
+        telling = usable * allowed / (1 + allowed)
+        events = telling.sum(axis=-1) ** 2 / ((telling**2).sum(axis=-1) + TINY)
+        shown = more_restless(left / (1 + left), telling, usable, events)
+        spread: Floats = np.sqrt(shown * np.maximum(excess / (weighted_mean(size, weights) + TINY), 0)[:, 0])
+        return spread
 
     @cached_property
     def gain(self) -> Complexes:
         """How much x moves with the instrument."""
         moved: Complexes = (self.weights * dot(self.instrument, self.x)).sum(axis=-1)
-        return moved / ((self.weights * power(self.instrument)).sum(axis=-1) + TINY)
+        moved /= (self.weights * power(self.instrument)).sum(axis=-1) + TINY
+        return moved
 
     @cached_property
     def _caught(self) -> Complexes:
@@ -96,16 +99,23 @@ def fit(
     """
     instrument = instrument * usable[:, None]
     zy, zx, yy, xx, xy = dot(instrument, y), dot(instrument, x), power(y), power(x), dot(x, y)
-    slope = _ratio(zy, zx, usable * 1.0) if start is None else start
-    allowed = thresholds.MISFIT**2 * (yy if misfit is None else power(misfit)) * (power(instrument) > 0)
+    slope = _ratio(zy, zx, usable.astype(float)) if start is None else start
+    allowed = (
+        thresholds.LARGEST_MISFIT**2 * (yy if misfit is None else power(misfit)) * (power(instrument) > 0)
+    )
     for done in range(_ROUNDS):
         left = np.abs(yy - 2 * (slope.conj()[:, None] * xy).real + np.abs(slope[:, None]) ** 2 * xx)
         if done % 2 == 0:
             noise = np.maximum(usual(left, usable), floor)
-        weights = usable / noise / (1 + (left / (thresholds.OUTLIER * noise + 4 * allowed)) ** 3)
+        weights = usable / noise * kept_part(left, thresholds.OUTLIER * noise + allowed)
         slope = _ratio(zy, zx, weights)
     bare = Fit(slope, x, y - slope[:, None, None] * x, instrument, weights, noise, np.zeros(0), instrument)
     return _spread(bare, spans)
+
+
+def kept_part(powers: Floats, limit: Floats) -> Floats:
+    """Nearly 1 below the limit and nearly 0 above it. Softer weights would keep noise from cancelling."""
+    return 1 / (1 + (powers / limit) ** 3)
 
 
 def without(values: Complexes, controls: Floats, weights: Floats) -> Complexes:
@@ -131,17 +141,17 @@ def resistant(changes: Complexes, usable: Bools) -> Floats:
     """Weights that leave out the steps."""
     powers = power(changes)
     noise = usual(powers, usable)
-    weights: Floats = usable / noise / (1 + (powers / (thresholds.OUTLIER * noise)) ** 3)
+    weights: Floats = usable / noise * kept_part(powers, thresholds.OUTLIER * noise)
     return weights
 
 
 def predicted(values: Complexes, causes: Floats) -> Complexes:
     """Each change as the causes predict it from all the other changes, so that its own noise stays out.
 
-    Angrist, Imbens and Krueger, "Jackknife instrumental variables estimation", J. Appl. Econometrics 14, 1999.
+    Angrist, Imbens and Krueger, "Jackknife instrumental variables estimation", J. Appl. Econ. 14, 1999.
     """
     _, sizes, basis = np.linalg.svd(causes, full_matrices=False)
-    basis = basis[sizes > thresholds.MISMATCH * sizes.max(initial=TINY)]
+    basis = basis[sizes > thresholds.SMALLEST_CAUSE * sizes.max(initial=TINY)]
     found: Complexes = values @ basis.T @ basis - (basis**2).sum(axis=0) * values
     return found
 
@@ -173,9 +183,14 @@ def _spread(bare: Fit, spans: tuple[int, ...]) -> Fit:
     variance *= np.maximum(misses.sum(axis=-1) / (shifted + TINY), 1)[:, None]
     # A long span leaves few independent stretches from which to judge the variance.
     free = np.maximum(count - 2, 1) / (2 + np.array(spans))
-    error = np.sqrt(variance) / np.abs(caught) * scipy.special.stdtrit(2 * free, 0.975) / 1.96
+    error = (
+        np.sqrt(variance)
+        / np.abs(caught)
+        * scipy.special.stdtrit(2 * free, 0.975)
+        / scipy.special.ndtri(0.975)
+    )
     error[free < 1] = np.inf
-    best = np.argmin(error * 1.1 ** np.arange(len(spans)), axis=-1)
+    best = np.argmin(error * thresholds.LONGER_SPAN ** np.arange(len(spans)), axis=-1)
     chosen = np.arange(len(best)), best
     applied = scipy.fft.ifft(z * kernels[best][:, None])[..., : root.shape[-1]] * root
     slope = bare.slope + shift[chosen]

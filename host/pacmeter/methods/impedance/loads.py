@@ -24,7 +24,7 @@ class Load:
     @cached_property
     def known(self) -> Bools:
         """The changes."""
-        good = np.isfinite(self.siemens).all(axis=0)
+        good = np.logical_and.reduce(np.isfinite(self.siemens))
         good &= ~glitches(self._filled[None], (both_ends(good) & self.joined)[None])[0]
         return both_ends(good) & self.joined
 
@@ -56,28 +56,35 @@ class Load:
 
     @cached_property
     def calm(self) -> Bools:
-        """All but the largest quarter of the changes."""
+        """All but the largest changes."""
         sizes = np.abs(self._changes).mean(axis=0)
-        calm: Bools = sizes <= np.quantile(sizes, 0.75)
+        calm: Bools = sizes <= np.quantile(sizes, thresholds.CALM_WEATHER)
         return calm
 
     @cached_property
     def scheduled(self) -> Bools:
         """The steps that follow a timetable."""
-        return on_timetable(self._changes[None], self.stepped[None], self.clock)[0]
+        found: Bools = on_timetable(self._changes[None], self.stepped[None], self.clock)[0]
+        return found
 
     @cached_property
     def switching(self) -> Floats:
         """How much each change looks like that of a bank, which has no active power; or else of a motor."""
         moved = self._changes.mean(axis=0)
-        reactive = np.maximum(np.abs(moved.imag) - np.abs(moved.real), 0) + np.abs(moved.imag) / 10
+        reactive = np.maximum(np.abs(moved.imag) - np.abs(moved.real), 0) + thresholds.MOTOR * np.abs(
+            moved.imag
+        )
         return surprise(reactive, self.known)
 
     @cached_property
     def unexplained_sag(self) -> Floats:
         """How much each change of the voltage looks like that of a bank upstream."""
         sag, moved = change(np.nan_to_num(self.volts)), self._changes.mean(axis=0)
-        left = without(sag[None, None] + 0j, np.array([moved.real, moved.imag]), self.known[None] * 1.0)
+        left = without(
+            sag[None, None].astype(complex),
+            np.array([moved.real, moved.imag]),
+            self.known[None].astype(float),
+        )
         return surprise(left[0, 0].real, self.known)
 
     @cached_property
@@ -109,7 +116,7 @@ class Load:
         jitter = np.sqrt((np.abs(self._changes[:, self.known]) ** 2).mean(axis=1))
         return bool(
             self.stepped.any()
-            or (strays > np.maximum(0.85 * jitter, thresholds.METER_NOISE * self.peak)).any()
+            or (strays > np.maximum(thresholds.LASTING * jitter, thresholds.METER_NOISE * self.peak)).any()
         )
 
     @cached_property
@@ -124,5 +131,7 @@ class Load:
     def _steps(self, times: float) -> Bools:
         """Phase by phase, since the steps of single-phase loads would together be the usual thing."""
         known = np.broadcast_to(self.known, self.siemens.shape)
-        found: Bools = steps(self._changes[:, None], known, np.abs(self._filled) ** 2, times).any(axis=0)
+        found: Bools = np.logical_or.reduce(
+            steps(self._changes[:, None], known, np.abs(self._filled) ** 2, times)
+        )
         return found

@@ -1,7 +1,8 @@
 """A party's impedance from an order's own changes, with no help from the fundamental or another party."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,169 +11,83 @@ from pacmeter.methods.impedance.agreement import disagreement, shares_variation
 from pacmeter.methods.impedance.changes import (
     TINY,
     Port,
-    count_events,
     dot,
-    hidden_steps,
+    is_restless,
     noise_of,
     power,
-    steps,
-    usual,
 )
-from pacmeter.methods.impedance.evidence import Evidence, evidence_of
+from pacmeter.methods.impedance.evidence import Evidence, evidence_of, no_evidence
 from pacmeter.methods.impedance.instrument import Fit, fit
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.separation import separate
 from pacmeter.methods.impedance.sides import CUSTOMER_SIDE, SUPPLY_SIDE, UNCLEAR, sides_of
-from pacmeter.methods.impedance.timetable import Clock, on_timetable
-from pacmeter.methods.impedance.variation import is_noise, leak_errors, straight_line
-from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
+from pacmeter.methods.impedance.sources import Sources
+from pacmeter.methods.impedance.timetable import Clock, mostly_scheduled, on_timetable
+from pacmeter.methods.impedance.variation import is_noise, leak_errors, only_turns, straight_line
+from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
 
-_MOST_TRIED = 48  # of the largest steps
 
+class _Lines(NamedTuple):
+    """A port's two slopes, shaped (2, order)."""
 
-@dataclass(frozen=True, eq=False)
-class Sources:
-    """The port's two separated sources. Arrays have the source along their first axis."""
-
-    port: Port
-    rows: Complexes  # (source, 2, order)
-
-    @cached_property
-    def changes(self) -> Complexes:
-        weights = self.rows[..., None, None]
-        changes: Complexes = weights[:, 0] * self.port.dv + weights[:, 1] * self.port.di
-        return changes
-
-    @cached_property
-    def levels(self) -> Floats:
-        weights = np.abs(self.rows[..., None]) ** 2
-        levels: Floats = weights[:, 0] * power(self.port.voltage) + weights[:, 1] * power(self.port.current)
-        return np.maximum(levels, np.roll(levels, 1, axis=-1))
-
-    @cached_property
-    def plain_steps(self) -> Bools:
-        return np.array([self._steps_of(k) for k in (0, 1)])
-
-    @cached_property
-    def stepped(self) -> Bools:
-        rests = self.port.usable & ~self.plain_steps
-        hidden = np.array([hidden_steps(self.changes[k], rests[k], self.levels[k]) for k in (0, 1)])
-        return self.plain_steps | hidden
-
-    @cached_property
-    def shown(self) -> Bools:
-        """Whether the other source steps alone. Where both step, once or twice may be a coincidence."""
-        alone = count_events(self.stepped[::-1] & ~self.stepped)
-        shown: Bools = alone >= np.where(self.stepped.any(axis=-1), 3, 1)
-        # A few must be beyond all doubt, since restless sources have tails.
-        if (few := shown & (alone < thresholds.FEW_STEPS)).any():
-            times = thresholds.PLAIN_STEP * thresholds.STEP
-            plain = [
-                steps(self.changes[k], self.port.usable, self.levels[k] / thresholds.PLAIN_STEP, times)
-                for k in (1, 0)
-            ]
-            shown &= ~few | np.any(plain, axis=-1)
-        return shown
-
-    @property
-    def slopes(self) -> Complexes:
-        """ΔV / ΔI while each source rests."""
-        slopes: Complexes = -(self.rows[:, 1] + TINY) / (self.rows[:, 0] + TINY)
-        return slopes
-
-    def relative(self, leak_errors: Floats) -> Floats:
-        """The slopes' relative errors."""
-        (a, b), (c, d) = self.rows
-        errors: Floats = (
-            leak_errors * (np.abs(a * d - b * c) + TINY) / (np.abs(self.rows.prod(axis=1)) + TINY)
-        )
-        return errors
-
-    def _steps_of(self, k: int) -> Bools:
-        misfit = np.abs(thresholds.MISFIT * self.rows[k, 0, :, None]) ** 2 * power(self.port.dv)
-        return steps(self.changes[k], self.port.usable, self.levels[k]) & (
-            power(self.changes[k]) > 4 * misfit
-        )
-
-    def bundled(self, k: int) -> "Sources":
-        """With slope k along the largest bundle of the other source's steps (Fischler and Bolles, 1981)."""
-        sizes = power(self.changes[1 - k]) * self._steps_of(1 - k)
-        at = np.argsort(-sizes, axis=-1)[:, :_MOST_TRIED]
-        own, other = (np.take_along_axis(self.changes[j], at[:, None], axis=-1) for j in (k, 1 - k))
-        stepped = np.take_along_axis(sizes, at, axis=-1) > 0
-        noise = np.take_along_axis(
-            np.maximum(usual(power(self.changes[k]), self.port.usable), noise_of(self.levels[k])), at, axis=-1
-        )
-        tried = np.c_[np.zeros(len(at)), dot(other, own) / (power(other) + TINY) * stepped]
-        left = power(own[:, None] - tried[..., None, None] * other[:, None])
-        best = (np.log(5 * noise[:, None] + left) * stepped[:, None]).sum(axis=-1).argmin(axis=1)
-        enough = count_events(sizes > 0) >= 3
-        rows = self.rows.copy()
-        rows[k] -= tried[np.arange(len(at)), best] * enough * rows[1 - k]
-        return Sources(self.port, rows)
-
-    def aligned(self) -> tuple["Sources", Floats]:
-        """With each slope laid along its steps, and the slopes' relative errors."""
-        fits = [
-            fit(
-                self.changes[k],
-                self.changes[1 - k],
-                self.changes[1 - k] * self.stepped[1 - k][:, None],
-                self.port.usable,
-                start=np.zeros(len(self.port.orders), dtype=complex),
-                floor=noise_of(self.levels[k]),
-                misfit=self.rows[k, 0][:, None, None] * self.port.dv,
-            )
-            for k in (0, 1)
-        ]
-        errors = np.array([each.error for each in fits])
-        leaks = np.where(self.shown & np.isfinite(errors), [each.slope for each in fits], 0)
-        sources = Sources(self.port, self.rows - leaks[:, None] * self.rows[::-1])
-        return sources, np.where(sources.shown, sources.relative(errors), np.inf)
+    slopes: Complexes
+    errors: Floats  # relative; infinite where a slope does not show
+    sides: Ints
+    method: Names  # (order,)
 
 
 def from_own_changes(port: Port, clock: Clock, side: int) -> tuple[Evidence, Fit]:
     """Of the party on that `side`: by steps, else by heavy-tailed variation, else by a straight line."""
     sources, errors = Sources(port, separate(port).transpose(1, 2, 0)).bundled(0).bundled(1).aligned()
-    stepless = ~sources.shown.any(axis=0)
-    errors = np.where(
-        stepless, sources.relative(leak_errors(sources.changes, port.usable, sources.levels)), errors
-    )
-    slopes, (line, line_error) = sources.slopes, straight_line(port)
+    lines = _lines(sources, errors, side)
+    ours = np.argmin(np.where(lines.sides == side, lines.errors, np.inf), axis=0)
+    evidence, found = _by_steps(sources, ours, lines.sides, side, clock)
+    evidence = evidence.unless(lines.method != "steps", _by_variation(port, lines, ours, side))
+    for lacking, reason in _lacks(port, lines, side):
+        evidence = evidence.unless(lacking, no_evidence(port.usable, reason))
+    return evidence, found
+
+
+def _lines(sources: Sources, errors: Floats, side: int) -> _Lines:
+    port, slopes, stepless = sources.port, sources.slopes, ~sources.shown.any(axis=0)
+    by_tails = sources.relative(leak_errors(sources.changes, port.usable, sources.levels))
+    errors = np.where(stepless, by_tails, errors)
     straight = stepless & np.isinf(errors).all(axis=0) & ~sources.stepped.any(axis=(0, 2))
-    slopes[0], errors[0] = np.where(straight, line, slopes[0]), np.where(straight, line_error, errors[0])
-    restless = np.array([usual(power(each), port.usable).mean(axis=-1) for each in sources.changes])
-    real = restless > thresholds.RESTLESS**2 * sources.levels.mean(axis=-1)
+    slopes[0], errors[0] = (
+        np.where(straight, *each) for each in zip(straight_line(port), (slopes[0], errors[0]), strict=True)
+    )
+    real = np.array([is_restless(sources.changes[k], sources.levels[k], port.usable) for k in (1, 0)])
     standing = np.sqrt(power(port.voltage).sum(axis=-1) / (power(port.current).sum(axis=-1) + TINY))
-    sides = sides_of(port.orders, side * slopes, thresholds.RADIUS * errors, real[::-1], standing)
-    ours = np.argmin(np.where(sides == side, errors, np.inf), axis=0)
-    orders = np.arange(len(ours))
-    value = slopes[ours, orders] ** -side
-    evidence, found = _by_steps(sources, ours, sides, side, clock)
-    smooth = replace(
-        evidence,
+    sides = sides_of(port.orders, side * slopes, thresholds.RADIUS * errors, real, standing)
+    return _Lines(
+        slopes, errors, sides, np.select([straight, stepless], ["regression", "ica"], "steps").astype(object)
+    )
+
+
+def _by_variation(port: Port, lines: _Lines, ours: Ints, side: int) -> Evidence:
+    chosen = ours, np.arange(len(ours))
+    value = lines.slopes[chosen] ** -side
+    found = replace(
+        no_evidence(port.usable, None),
         value=value,
-        chance=errors[ours, orders] * np.abs(value),
-        scatter=np.zeros(len(ours)),
-        lever=0 * evidence.lever,
-        method=np.where(straight, "regression", "ica").astype(object),
-        reason=np.full(len(ours), None),
+        chance=lines.errors[chosen] * np.abs(value),
+        method=lines.method,
     )
-    # Two lines close together are one impedance in two states, whose changes merely take turns.
-    twins = np.abs(slopes[0] - slopes[1]) < np.abs(slopes).max(axis=0) / thresholds.STIFFER
-    twins |= sides[0] == sides[1]
-    evidence = evidence.unless(stepless, smooth.refused(twins & ~straight, Reason.TOGETHER))
-    none = ~(sides == side).any(axis=0)
-    evidence = replace(
-        evidence, chance=np.where(none, np.inf, evidence.chance), lever=evidence.lever * ~none[:, None]
+    # Two lines on one side, or close together, are one impedance in two states.
+    close = thresholds.STIFFER * np.abs(lines.slopes[0] - lines.slopes[1]) < np.abs(lines.slopes).max(axis=0)
+    return found.refused(
+        (lines.method == "ica") & (close | (lines.sides[0] == lines.sides[1])), Reason.TOGETHER
     )
-    shown = np.isfinite(errors)
-    return (
-        evidence.refused(none, Reason.STEADY)
-        .refused(~shown.any(axis=0), Reason.GAUSSIAN)
-        .refused(~shown.any(axis=0) & is_noise(port), Reason.NOISE)
-        .refused(none & (shown & (sides == UNCLEAR)).any(axis=0), Reason.WHOSE)
-    ), found
+
+
+def _lacks(port: Port, lines: _Lines, side: int) -> Iterator[tuple[Bools, Reason]]:
+    """The orders that have no slope on this side, and why. A later reason overrules an earlier one."""
+    shown = np.isfinite(lines.errors)
+    none, nothing = (lines.sides[0] != side) & (lines.sides[1] != side), ~(shown[0] | shown[1])
+    yield none | only_turns(port), Reason.STEADY
+    yield nothing, Reason.GAUSSIAN
+    yield nothing & is_noise(port), Reason.NOISE
+    yield none & (shown & (lines.sides == UNCLEAR)).any(axis=0), Reason.WHOSE
 
 
 def _by_steps(sources: Sources, ours: Ints, sides: Ints, side: int, clock: Clock) -> tuple[Evidence, Fit]:
@@ -186,7 +101,7 @@ def _by_steps(sources: Sources, ours: Ints, sides: Ints, side: int, clock: Clock
     astray &= stepped | (sides[1 - ours, orders] != -side)[:, None]
     stepped = (stepped & ~sources.stepped[ours, orders]) | astray
     scheduled = on_timetable(x, stepped, clock)
-    timed = count_events(stepped & ~scheduled) < count_events(scheduled) / 4
+    timed = mostly_scheduled(stepped, scheduled)
     usable, stepped = port.usable & ~scheduled, stepped & ~scheduled
     scale = np.abs(sources.rows[ours, int(side == CUSTOMER_SIDE), orders][:, None]) + TINY
     found = fit(
@@ -215,5 +130,5 @@ def _by_steps(sources: Sources, ours: Ints, sides: Ints, side: int, clock: Clock
         evidence = replace(evidence, scatter=np.maximum(evidence.scatter, spread))
     else:
         evidence = evidence.refused(chance < thresholds.UNLIKELY, Reason.TOGETHER)
-    shared_cause = shares_variation(port, revealing, found, stepped, quiet)
+    shared_cause = shares_variation(port, found, revealing, stepped, quiet, sources.shown[1 - ours, orders])
     return evidence.refused(shared_cause, Reason.TOGETHER).refused(timed, Reason.TIMETABLE), found

@@ -19,7 +19,6 @@ from pacmeter.methods.impedance.instrument import Fit
 from pacmeter.model.arrays import Complexes, Floats, Ints
 
 _ROUNDS = 5  # of reweighting
-_MOST_STEPS = 48  # the largest tell all that there is to tell
 _DROPS = np.geomspace(0.001, 0.3, 48)  # X1·|L| at full load
 _PARTS = np.linspace(0, 1.4, 36)  # of the turn that an order may show
 _USUAL_DIRECTION = 0.15 + 1j
@@ -60,7 +59,7 @@ def find_turn(port: Port, load: Complexes, instrument: Complexes) -> Turn | None
     """From the load's largest steps. `instrument` is what they explain of the current. None if too little."""
     if not (telling := np.flatnonzero(power(instrument).any(axis=0))).size:
         return None
-    at = telling[np.argsort(-np.abs(change(load))[telling])[:_MOST_STEPS]]
+    at = telling[np.argsort(-np.abs(change(load))[telling])[: thresholds.MOST_TRIED]]
     count, noise = (
         len(port.orders),
         np.maximum(usual(power(port.dv), port.usable), noise_of(power(port.voltage))),
@@ -97,12 +96,14 @@ class _Steps:
         ohm, error, unrest = self._fitted(grid, direction)
         usual_size = np.abs(ohm.imag) / self.port.orders[:, None] + TINY if expected is None else expected
         part = grid / usual_size
-        far = np.exp(-(((part - 1) / thresholds.FAR_SOURCE) ** 2) / 2) / (2.5 * thresholds.FAR_SOURCE)
-        near = np.where(part <= 1, 1, 1e-3)
+        far = np.exp(-(((part - 1) / thresholds.FAR_SOURCE) ** 2) / 2) / (
+            np.sqrt(2 * np.pi) * thresholds.FAR_SOURCE
+        )
+        near = np.where(part <= 1, 1, thresholds.UNLIKELY)
         weights = ((1 - thresholds.NEAR_SOURCES) * far + thresholds.NEAR_SOURCES * near) * np.exp(
             unrest.min(axis=1, keepdims=True) - unrest
         )
-        weights *= np.where(ohm.real < -error - thresholds.ANGLE_ERROR * np.abs(ohm), 1e-2, 1)
+        weights *= np.where(ohm.real < -error - thresholds.ANGLE_ERROR * np.abs(ohm), thresholds.SUSPECT, 1)
         if expected is None:  # of two solutions that are as still, the more inductive
             weights /= 1 + np.abs(ohm.real / (np.abs(ohm.imag) + TINY) / _USUAL_DIRECTION.real) ** 2
         best = np.arange(len(grid)), weights.argmax(axis=1)

@@ -3,7 +3,7 @@
 A fit cannot say: with a steady customer, it returns the customer's impedance with an excellent residual.
 Both impedances are passive, so the sign of the real part tells (Xu, Ahmed, Zhang and Liu, "Measurement of
 network harmonic impedances: practical implementation issues and their solutions", IEEE Trans. Power Delivery
-17, 2002). That fails close to the imaginary axis, where an inductive supply looks like a customer's capacitor.
+17, 2002). That fails near the imaginary axis, where an inductive supply looks like a customer's capacitor.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ def sides_of(orders: Ints, slopes: Complexes, radii: Floats, real: Bools, standi
     """
     shown, loss = np.isfinite(radii), slopes.real / np.abs(slopes)
     sides = np.where(np.abs(loss) > radii + thresholds.ANGLE_ERROR, np.sign(loss), UNCLEAR).astype(np.int64)
-    lagging = shown & (slopes.imag < -0.9 * np.abs(slopes))
+    lagging = shown & (slopes.imag < -2 * np.abs(slopes.real))
     stiffer = (shown | real)[::-1] & (thresholds.STIFFER * np.abs(slopes) < np.abs(slopes[::-1]))
     for guess in (
         _trend(orders, slopes, radii, lagging),
@@ -41,7 +41,7 @@ def unlike_a_supply(ohm: Complexes, error: Floats, resistive: bool, may_resonate
     """
     slack = thresholds.RADIUS * error + thresholds.ANGLE_ERROR * np.abs(ohm)
     plausible = ohm.imag + thresholds.RADIUS * error > ohm.real * (
-        thresholds.LEAST_X_OVER_R if resistive else 0.9
+        thresholds.LEAST_X_OVER_R if resistive else 1
     )
     close = thresholds.RADIUS * error < thresholds.WIDEST_SUPPLY * np.abs(ohm)
     above_plausible = np.cumsum(plausible & close) > 0
@@ -55,6 +55,6 @@ def _trend(orders: Ints, slopes: Complexes, radii: Floats, lagging: Bools) -> In
     apart, radius = order[:, None] - order, np.where(lagging, radii, np.inf).ravel()
     telling = (np.hypot(radius[:, None], radius) < np.abs(apart) / 2) & (np.abs(apart) < 1)
     exponent = (size[:, None] - size) / np.where(telling, apart, np.nan)
-    votes = 1 * (np.abs(exponent + 1) < 0.5) - (np.abs(exponent - 1) < 0.35)
+    votes = 1 * (np.abs(exponent + 1) < thresholds.TREND) - (np.abs(exponent - 1) < thresholds.TREND)
     found: Ints = np.sign(votes.sum(axis=1)).reshape(2, -1)
     return found

@@ -19,6 +19,7 @@ from pacmeter.methods.impedance.timetable import DAY, Clock
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
 _MISLEADING = np.array([Reason.TOGETHER, Reason.UNLIKE])
+_TAILS = 3  # a Student's t with four degrees of freedom, since the other side steps now and then
 _ROUNDS = 5  # of assigning records and fitting states; the path has settled by then
 
 
@@ -27,6 +28,15 @@ class State:
     records: Bools  # those that are surely in it
     likely: Bools  # and those that are more likely in it than in any other
     evidence: Evidence
+
+    @property
+    def changes(self) -> Bools:
+        return self.records if self.records.all() else both_ends(self.records)
+
+
+def always(evidence: Evidence) -> State:
+    every = np.ones(evidence.miss.shape[-1], dtype=bool)
+    return State(every, every, evidence)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +89,12 @@ class StateSearch:
     ) -> tuple[float, Floats]:
         """What two states gain over one, and the second's lead. The records of one slot share their state."""
         # Where another state's records lie between, its own switches are paid for already.
-        prices = np.bincount(slots, self._prices * both_ends(among)) / np.bincount(slots)
+        prices = _by_slot(self._prices * both_ends(among), slots) / np.bincount(slots)
         second = _first_guess(miss, lever, slots)
         for _ in range(_ROUNDS):
             offsets = [_offset(miss, lever * each[slots]) for each in (~second, second)]
             costs = np.array([_cost(miss - each[:, None] * lever).sum(axis=0) for each in offsets])
-            lead = _lead(np.bincount(slots, costs[0] - costs[1]), prices)
+            lead = _lead(_by_slot(costs[0] - costs[1], slots), prices)
             second, before = lead > 0, second
             if (second == before).all() or (second == second[0]).all():
                 break
@@ -114,19 +124,26 @@ def _take_turns(favour: Floats) -> bool:
 
 def _first_guess(miss: Complexes, lever: Complexes, slots: Ints) -> Bools:
     """By the sign of the smoothed misses' first principal component."""
-    scores = lever.conj() * miss / np.maximum(np.abs(miss) / (1 + np.abs(lever) * 20), 1)
+    scores = (
+        lever.conj()
+        * miss
+        / np.maximum(np.abs(miss) / (1 + 2 * np.abs(lever) / thresholds.LEAST_STATE_CHANGE), 1)
+    )
     weights = np.abs(lever) ** 2
     scores -= weights * (scores.sum(axis=-1) / (weights.sum(axis=-1) + TINY))[:, None]
     scores /= np.sqrt((np.abs(scores) ** 2).mean(axis=-1, keepdims=True)) + TINY
-    by_slot = np.array([np.bincount(slots, each) for each in (*scores.real, *scores.imag)])
-    smooth = scipy.ndimage.gaussian_filter1d(by_slot, thresholds.NEIGHBOURHOOD / 3)
+    sums = np.array([_by_slot(each, slots) for each in (*scores.real, *scores.imag)])
+    smooth = scipy.ndimage.gaussian_filter1d(sums, thresholds.NEIGHBOURHOOD / 3)
     guess: Bools = np.linalg.eigh(smooth @ smooth.T)[1][:, -1] @ smooth > 0
     return guess
 
 
+def _by_slot(values: Floats, slots: Ints) -> Floats:
+    return np.bincount(slots, values).astype(float)
+
+
 def _cost(misses: Complexes) -> Floats:
-    """A Student's t with four degrees of freedom, since the other side steps now and then."""
-    costs: Floats = 3 * np.log1p(np.abs(misses) ** 2 / 3)
+    costs: Floats = _TAILS * np.log1p(np.abs(misses) ** 2 / _TAILS)
     return costs
 
 
@@ -136,7 +153,7 @@ def _offset(miss: Complexes, lever: Complexes) -> Complexes:
         offset: Complexes = (weights * lever.conj() * miss).sum(-1) / (
             (weights * np.abs(lever) ** 2).sum(-1) + TINY
         )
-        weights = 1 / (3 + np.abs(miss - offset[:, None] * lever) ** 2)
+        weights = 1 / (_TAILS + np.abs(miss - offset[:, None] * lever) ** 2)
     return offset
 
 

@@ -9,14 +9,14 @@ import scipy
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.agreement import disagreement, shares_variation
 from pacmeter.methods.impedance.changes import TINY, Port, count_events, noise_of, power, steps
-from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of, no_evidence
-from pacmeter.methods.impedance.instrument import Fit, controlled, fit, predicted
+from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
+from pacmeter.methods.impedance.instrument import controlled, fit, predicted
 from pacmeter.methods.impedance.loads import Load
 from pacmeter.methods.impedance.own_changes import from_own_changes
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.reference import Turn, assumed_turn, find_turn
 from pacmeter.methods.impedance.sides import SUPPLY_SIDE
-from pacmeter.methods.impedance.timetable import Clock
+from pacmeter.methods.impedance.timetable import Clock, mostly_scheduled
 from pacmeter.methods.impedance.variation import is_noise
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
@@ -33,16 +33,16 @@ class Supply:
         return self if changes.all() else replace(self, port=self.port.only(changes))
 
     def watched(self) -> Evidence:
-        """`trusted`, for finding states. Where steps tell little, a plain line through all changes tells more."""
+        """`trusted`, for finding states. Where steps tell little, a line through all changes tells more."""
         found, port = self.trusted(), self._port
-        few = (found.steps < 2 * thresholds.FEW_STEPS) | (
-            found.chance > thresholds.OWN_ENOUGH * np.abs(found.value) / thresholds.RADIUS
+        few = (found.steps < thresholds.MANY_STEPS) | (
+            thresholds.RADIUS * found.chance > thresholds.OWN_ENOUGH * np.abs(found.value)
         )
-        if (~few).sum() >= min(3, len(few)):
+        if (~few).sum() >= min(thresholds.ENOUGH_ORDERS, len(few)):
             return found
         line = fit(port.dv, port.di, port.di, port.usable, spans=(0,))
         ours = (line.slope.real > -thresholds.ANGLE_ERROR * np.abs(line.slope)) & ~is_noise(port)
-        # Its bias is at most what it leaves unexplained. That makes it no estimate, but can tell two states apart.
+        # Its bias is at most what it leaves unexplained. That is no estimate, but tells two states apart.
         left, moved = ((line.weights * power(each)).sum(axis=-1) for each in (line.residual, port.di))
         rough = replace(
             evidence_of(line, ""),
@@ -60,9 +60,9 @@ class Supply:
         own, found = from_own_changes(port, self.clock, SUPPLY_SIDE)
         own = own.widened(self._turn.error(port, found))
         if generators:  # gusts and clouds leave a few leaps that no curve of the load explains
-            own = own.without(own.steps < 2 * thresholds.FEW_STEPS)
+            own = own.without(own.steps < thresholds.MANY_STEPS)
         irregular = self._stepped & ~self._scheduled
-        if count_events(irregular) < count_events(self._scheduled) / 4:
+        if mostly_scheduled(self._stepped, self._scheduled):
             return own.refused(~own.sound, Reason.TIMETABLE)
         if not irregular.any():
             return own
@@ -86,12 +86,9 @@ class Supply:
         drift = evidence_of(found, "load").widened(self._turn.error(calm, found))
         return [drift, self._at_steps(self._port, self._scheduled)]
 
-    @property
-    def nothing(self) -> Evidence:
-        return no_evidence(*self.port.usable.shape, Reason.NOISE)
-
     def _at_steps(self, port: Port, stepped: Bools) -> Evidence:
-        found = self._fit_steps(port, stepped)
+        instrument = self._instrument(port, stepped)
+        found = fit(port.dv, port.di, instrument, port.usable, floor=noise_of(power(port.voltage)))
         evidence = evidence_of(found, "steps", stepped & port.usable).widened(self._turn.error(port, found))
         disagree = (
             disagreement(found, stepped & port.usable, port.usable, power(port.dv))[0] < thresholds.UNLIKELY
@@ -99,22 +96,13 @@ class Supply:
         if len(self._causes) and count_events(stepped) >= thresholds.FEW_STEPS:
             calm = port.usable & ~self._stepped
             own = predicted(port.di, self._causes * ~self._stepped) + found.instrument
-            disagree |= shares_variation(port, own, found, stepped & port.usable, calm)
+            disagree |= shares_variation(port, found, own, stepped & port.usable, calm, known=True)
         return evidence.refused(disagree & evidence.sound, Reason.TOGETHER)
-
-    def _fit_steps(self, port: Port, stepped: Bools) -> Fit:
-        return fit(
-            port.dv,
-            port.di,
-            self._instrument(port, stepped),
-            port.usable,
-            floor=noise_of(power(port.voltage)),
-        )
 
     def _instrument(self, port: Port, stepped: Bools) -> Complexes:
         """The part of the harmonic current that the load's steps explain."""
         stepped = stepped & port.usable.any(axis=0)
-        if stepped.sum() >= 4 * thresholds.FEW_STEPS:
+        if stepped.sum() >= 2 * thresholds.MANY_STEPS:
             return predicted(port.di, self._causes * stepped) * (stepped & port.usable)[:, None]
         # Too few to predict from: the current's own change serves where it stands out.
         return port.di * (stepped & steps(port.di, port.usable, power(port.current)))[:, None]

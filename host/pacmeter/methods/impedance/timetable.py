@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.changes import TINY
+from pacmeter.methods.impedance.changes import TINY, count_events, power, weighted_mean
 from pacmeter.model.arrays import Bools, Floats
 
 DAY = 86400
 _SLOT = 600  # seconds
+_SLOTS, _WEEK = DAY // _SLOT, 8  # a week's records touch eight dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +28,33 @@ def on_timetable(changes: np.ndarray, stepped: Bools, clock: Clock) -> Bools:
     """
     if clock.local is None or not stepped.any():
         return np.zeros_like(stepped)
-    slot = (clock.local // _SLOT - clock.local.min() // DAY * (DAY // _SLOT)).astype(np.int64)
-    days = np.unique(slot // (DAY // _SLOT), return_inverse=True)[1]
-    place = days * (DAY // _SLOT) + slot % (DAY // _SLOT)
-    sums = np.zeros((*changes.shape[:2], (days.max() + 1) * (DAY // _SLOT)), dtype=changes.dtype)
+    day, slot = np.divmod((clock.local // _SLOT).astype(np.int64), _SLOTS)
+    days, day = np.unique(day, return_inverse=True)
+    sums = np.zeros((len(changes), len(days) * _SLOTS, changes.shape[1]), dtype=changes.dtype)
     series, record = np.nonzero(stepped)
-    np.add.at(sums, (series, slice(None), place[record]), changes[series, :, record])
-    # A campaign of two or three days has fewer to agree, and one day agrees only with itself.
-    measured = len(np.unique(slot)) * _SLOT / DAY
-    needed = np.clip(0.8 * np.floor(measured + 0.1), 1.6, thresholds.RECURRENCE * max(measured / 7, 1) ** 0.5)
-    found = np.zeros((len(changes), DAY // _SLOT), dtype=bool)
-    for seconds in thresholds.TIMETABLE_WINDOWS:
-        reach = seconds // _SLOT // 2
-        around = sum(np.roll(sums, shift, axis=-1) for shift in range(-reach, reach + 1))
-        by_day = np.reshape(around, (*changes.shape[:2], -1, DAY // _SLOT))
-        together = (np.abs(by_day.sum(axis=2)) ** 2).sum(axis=1)
-        found |= together / ((np.abs(by_day) ** 2).sum(axis=(1, 2)) + TINY) >= needed
-    recurring: Bools = stepped & found[:, slot % (DAY // _SLOT)]
-    return recurring
+    np.add.at(sums, (series, (day * _SLOTS + slot)[record]), changes[series, :, record])
+    punctual, roughly = (_agreeing_days(sums, seconds)[:, slot] for seconds in thresholds.TIMETABLE_WINDOWS)
+    recurring = np.maximum(punctual, roughly) >= thresholds.RECURRENCE * max(len(days) / _WEEK, 1) ** 0.5
+    # A short campaign has few working days. Two are enough if nearly all the steps recur, as chance's do not.
+    twice = punctual >= thresholds.TWO_DAYS
+    found: Bools = stepped & (
+        recurring | (twice & (weighted_mean(twice, power(changes) * stepped) > thresholds.MOSTLY_SCHEDULED))
+    )
+    return found
+
+
+def mostly_scheduled(stepped: Bools, scheduled: Bools) -> Bools:
+    """Then the rest may be the timetable's too, a little late."""
+    mostly: Bools = count_events(scheduled) > thresholds.MOSTLY_SCHEDULED * count_events(stepped)
+    return mostly
+
+
+def _agreeing_days(sums: np.ndarray, seconds: int) -> Floats:
+    """By series and time of day: n if n days have the same step in this window, and about 1 by chance."""
+    reach = seconds // _SLOT // 2
+    around = np.sum([np.roll(sums, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
+    by_day = around.reshape(len(sums), -1, _SLOTS, sums.shape[-1])
+    days: Floats = (np.abs(by_day.sum(axis=1)) ** 2).sum(axis=-1) / (
+        (np.abs(by_day) ** 2).sum(axis=(1, 3)) + TINY
+    )
+    return days

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.changes import TINY, Port, dot, noise_of, power
+from pacmeter.methods.impedance.changes import TINY, Port, change, dot, noise_of, power
 from pacmeter.methods.impedance.separation import student_weights
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
@@ -18,9 +18,15 @@ def straight_line(port: Port) -> tuple[Complexes, Floats]:
     """
     voltage, current = (_summed(each) for each in (port.dv, port.di))
     cross, squares = dot(current, voltage).sum(axis=-1) + TINY, power(current).sum(axis=-1) + TINY
-    error = 1.4 * np.sqrt(np.abs(power(voltage).sum(axis=-1) * squares / np.abs(cross) ** 2 - 1))
+    error = (
+        thresholds.SIGNIFICANT
+        / thresholds.RADIUS
+        * np.sqrt(np.abs(power(voltage).sum(axis=-1) * squares / np.abs(cross) ** 2 - 1))
+    )
     straight = (thresholds.RADIUS * error < thresholds.STRAIGHT) & ~is_smooth(port.di)
-    return cross / squares, np.where(straight & (port.usable.sum(axis=-1) >= 5 * _LONG), error, np.inf)
+    return cross / squares, np.where(
+        straight & (port.usable.sum(axis=-1) >= thresholds.FEW_CHANGES), error, np.inf
+    )
 
 
 def leak_errors(sources: Complexes, usable: Bools, levels: Floats) -> Floats:
@@ -46,8 +52,10 @@ def leak_errors(sources: Complexes, usable: Bools, levels: Floats) -> Floats:
     independent = np.abs(together.sum(axis=-1)) < thresholds.SIGNIFICANT * np.linalg.norm(together, axis=-1)
     # A source along one line has heavy tails even if it is Gaussian, and tells nothing by them.
     round_ = np.abs((sources**2).sum(axis=(-2, -1))) < powers.sum(axis=-1) / 2
-    sound = (heavy & round_ & ~is_smooth(sources)).all(axis=0) & independent & (count > 100)
-    return np.where(sound, 1.2 * chance + bias, np.inf)
+    sound = (
+        (heavy & round_ & ~is_smooth(sources)).all(axis=0) & independent & (count > thresholds.MANY_CHANGES)
+    )
+    return np.where(sound, chance + bias, np.inf)
 
 
 def is_smooth(changes: Complexes) -> Bools:
@@ -59,10 +67,23 @@ def is_smooth(changes: Complexes) -> Bools:
 def is_noise(port: Port) -> Bools:
     """Whether the voltage and the current scatter without regard to each other."""
     products = dot(port.dv, port.di)
-    noise: Bools = np.abs(products.sum(axis=-1)) <= thresholds.SIGNIFICANT * 1.3 * np.linalg.norm(
+    noise: Bools = np.abs(products.sum(axis=-1)) <= (thresholds.SIGNIFICANT + 1) * np.linalg.norm(
         products, axis=-1
     )
     return noise
+
+
+def only_turns(port: Port) -> Bools:
+    """Whether the phasors keep their sizes and turn, as they do when just the angle reference moves."""
+    moves = (
+        (change(np.sqrt(power(each))) * port.usable, moved)
+        for each, moved in ((port.voltage, port.dv), (port.current, port.di))
+    )
+    turns: Bools = np.all(
+        [(sizes**2).sum(axis=-1) < thresholds.STRAIGHT * power(moved).sum(axis=-1) for sizes, moved in moves],
+        axis=0,
+    )
+    return turns
 
 
 def _summed(changes: Complexes) -> Complexes:
