@@ -21,7 +21,8 @@ from pacmeter.model.impedances import Impedances
 # Z0, Z1 and Z2 leave out how one sequence drives another. These are 95 % bounds on that, against the
 # geometric mean of the two sequences' admittances. An untransposed line gives the supply a tenth or more.
 # A customer has more, since its single-phase loads need not be spread evenly.
-_SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.15, 0.3
+_SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
+_NEAR_RESONANCE = 1.3  # above 1, since the bank already hides some of the line at the lowest order
 _UNBALANCE_MARGIN = 3  # an unbalanced source may cancel part of what the coupling would show
 
 # With less zero-sequence admittance than this part of the positive, a bus has no path to earth: the CTs'
@@ -165,7 +166,12 @@ def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bo
         driving = sizes * main[0]
         driving[0] = np.minimum(driving[0], main[1])
         shown = _UNBALANCE_MARGIN * (other[1:] + sizes * other[0]) / driving
-        usual = np.vstack([_SUPPLY_COUPLING * line / sizes[0], np.full(sizes[1:].shape, _CUSTOMER_COUPLING)])
+        usual = np.vstack(
+            [
+                _SUPPLY_COUPLING * (line / sizes[0]) ** _NEAR_RESONANCE,
+                np.full(sizes[1:].shape, _CUSTOMER_COUPLING),
+            ]
+        )
     bounds: Floats = np.nan_to_num(np.fmin(usual, shown), posinf=0)[:, None]
     return bounds
 

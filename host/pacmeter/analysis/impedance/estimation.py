@@ -72,7 +72,12 @@ def estimate_impedances(
         for order, square in zip(bus.orders.tolist(), bus.harmonic_squares().tolist(), strict=True)
     }
     doubts = [each for each in notes if each.code.startswith("basis.")]
-    said = [*phasors.notes, *notes, *_notes(estimates, zone), *_unlike_a_network(estimates)]
+    said = [
+        *phasors.notes,
+        *notes,
+        *_notes(estimates, zone, bool(study.short_circuit_mva)),
+        *_unlike_a_network(estimates),
+    ]
     return Estimation(estimates, zone, squares, list(dict.fromkeys(said)), list(dict.fromkeys(doubts)))
 
 
@@ -176,13 +181,17 @@ def _better(means: list[Estimate], excerpt: list[Estimate]) -> list[Estimate]:
     return sorted(rows, key=lambda each: (places.index(each.phase), each.order))
 
 
-def _notes(estimates: list[Estimate], zone: tzinfo) -> Iterator[Note]:
+def _notes(estimates: list[Estimate], zone: tzinfo, has_fault_level: bool) -> Iterator[Note]:
     if any(each.reason is None for each in estimates):
         yield Note("estimate.regions")
     if any(each.start or each.end for each in estimates):
         yield Note("estimate.periods")
     if any(isinstance(each.start, time) for each in estimates):
         yield Note("estimate.times of day", zone=str(zone))
+    if not has_fault_level and any(
+        each.party == SUPPLY and each.reason is Reason.TIMETABLE for each in estimates
+    ):
+        yield Note("estimate.ask for the fault level")
     for reason in Reason:
         if count := sum(each.reason is reason for each in estimates):
             yield Note("estimate.undetermined", count=count, reason=reason.label, advice=reason.advice)

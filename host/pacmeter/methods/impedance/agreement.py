@@ -42,19 +42,21 @@ def disagreement(fit: Fit, stepped: Bools, usable: Bools, sizes: Floats) -> tupl
         chance[order] = scipy.special.gammainc(counts[order], ((larger + 0.5) / (len(others) + 1)).sum())
         off = power(fit.residual[order])[missed[order]] / (power(fit.x[order])[missed[order]] + TINY)
         apart[order] = np.sqrt(np.median(off))
-        chance[order] *= not _line_up(fit, order, missed[order])
+        chance[order] *= not _line_up(fit, order, missed[order] & (left[order] > thresholds.STEP))
     return np.where(2 * missed.sum(axis=-1) > stepped.sum(axis=-1), 0, chance), apart
 
 
 def _line_up(fit: Fit, order: int, missed: Bools) -> bool:
     """Whether most of the misses lie along one other slope, as coincidences of the two sides do not."""
+    if count_events(missed) < thresholds.MANY_STEPS:
+        return False
     x, left = fit.x[order][:, missed], fit.residual[order][:, missed]
     tried = (dot(x, left) / (power(x) + TINY))[:: 1 + missed.sum() // thresholds.MOST_TRIED, None, None]
     allowed = thresholds.MISS / 2 * fit.noise[order, missed] + thresholds.MISFIT**2 * power(left)
     bundle = np.zeros_like(missed)
     along = power(left - tried * x) < allowed
     bundle[missed] = along[along.sum(axis=-1).argmax()]
-    return bool(count_events(bundle) >= np.maximum(thresholds.FEW_STEPS, count_events(missed) / 2))
+    return bool(count_events(bundle) >= np.maximum(thresholds.MANY_STEPS, count_events(missed) / 2))
 
 
 def shares_variation(

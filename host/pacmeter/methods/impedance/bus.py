@@ -61,12 +61,15 @@ def _supply_states(bus: BusRecords, supply: Supply, customers: list[Customer]) -
         np.abs(whole.value) * np.isfinite(whole.chance),
         bus.loads[SUPPLY].unexplained_sag if bus.loads else np.zeros(len(bus.joined)),
         bus.clock,
-        by_steps=True,
+        of_supply=True,
     ).states(always(whole))
     if len(states) > 1 or whole.close.all() or (emitted := from_emission(supply.port, customers)) is None:
         return states
     # Steps that disagree may be states that were not found; at a generator they are only the weather.
-    refuted = (whole.reason == Reason.TOGETHER) & (not any(each.generates for each in supply.loads))
+    whole = states[0].evidence
+    refuted = np.isin(whole.reason, np.array([Reason.TOGETHER, Reason.CHANGES])) & (
+        not any(each.generates for each in supply.loads)
+    )
     return [always(best_of(whole, bus.plausible(emitted).refused(refuted, Reason.TOGETHER)))]
 
 
@@ -111,7 +114,7 @@ def _customer_states(
         np.maximum(np.abs(whole.value), thresholds.SMALL_CUSTOMER * (weakest > 0) / (weakest + TINY)),
         customer.load.switching if customer.load else np.zeros(len(bus.joined)),
         bus.clock,
-        by_steps=False,
+        of_supply=False,
     ).states(always(whole))
 
 

@@ -27,6 +27,7 @@ from pacmeter.methods.impedance.own_changes import from_own_changes
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.sides import CUSTOMER_SIDE
 from pacmeter.methods.impedance.timetable import Clock
+from pacmeter.methods.impedance.variation import is_smooth
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
 
@@ -73,12 +74,21 @@ class Customer:
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
-        return from_own_changes(controlled(port, self.controls), self.clock, CUSTOMER_SIDE)[0]
+        own = from_own_changes(controlled(port, self.controls), self.clock, CUSTOMER_SIDE)[0]
+        if not len(self.controls):
+            return own
+        # One or two steps may be its own, which the load did not explain.
+        own = own.without((own.method == "steps") & (own.steps < thresholds.NO_COINCIDENCE))
+        return own.widened(thresholds.CONTROL_ERROR * np.abs(own.value))
 
     def _against(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
         port = self.calm.only(np.isfinite(error) & supply.usable)
         background = supply.dv - ohm[:, None] * supply.di
         found = self._fit(port, background, None)
+        if not len(self.controls):  # nothing then removes a daily cycle that both sides share
+            found = replace(
+                found, error=np.where(is_smooth(background * found.kept[:, None]), np.inf, found.error)
+            )
         doubt = lasting(np.nan_to_num(error, posinf=0)[:, None] * supply.di, found.kept)
         doubt = without(doubt, self.controls, found.weights)
         evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))

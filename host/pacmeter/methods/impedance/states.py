@@ -5,8 +5,9 @@ on each record's state, a switch has a price, and the cheapest path is Viterbi's
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -18,7 +19,7 @@ from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.timetable import DAY, Clock
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 
-_MISLEADING = np.array([Reason.TOGETHER, Reason.UNLIKE])
+_MISLEADING = np.array([Reason.TOGETHER, Reason.UNLIKE, Reason.CHANGES])
 _TAILS = 3  # a Student's t with four degrees of freedom, since the other side steps now and then
 _ROUNDS = 5  # of assigning records and fitting states; the path has settled by then
 
@@ -39,25 +40,40 @@ def always(evidence: Evidence) -> State:
     return State(every, every, evidence)
 
 
+class _Path(NamedTuple):
+    """Of two states through the records."""
+
+    lead: Floats  # by how much the second is likelier at each record
+    gain: float  # in log-likelihood, over one state
+
+
 @dataclass(frozen=True, eq=False)
 class StateSearch:
     measure: Callable[[Bools], Evidence]  # from the changes that count
     size: Floats  # a state must differ by a part of this at some order
     switching: Floats  # how much each change of the fundamental looks like a bank's, as a log-likelihood
     clock: Clock
-    by_steps: bool  # the evidence is steps, among which a second cause could pass for a second state
+    of_supply: bool
 
     def states(self, whole: State, depth: int = 0) -> list[State]:
         """`whole` itself, or the states in it."""
-        if depth == thresholds.STATE_DEPTH or (lead := self._second_lead(whole)) is None:
+        if depth == thresholds.STATE_DEPTH or (path := self._likeliest(whole)) is None:
             return [whole]
-        sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
+        sure = whole.records & (np.abs(path.lead) > thresholds.SURE_STATE)
         halves = (
             State(sure & each, whole.likely & each, self.measure(both_ends(sure & each)))
-            for each in (lead <= 0, lead > 0)
+            for each in (path.lead <= 0, path.lead > 0)
         )
         states = [each for half in halves for each in self.states(half, depth + 1)]
-        return states if self._differ([each.evidence for each in states]) else [whole]
+        if self._differ([each.evidence for each in states]):
+            return states
+        # Where one of the states cannot be believed, nor can their mixture.
+        misled = (
+            np.any([np.isin(each.evidence.reason, _MISLEADING) for each in states], axis=0) & self.of_supply
+        )
+        return [
+            replace(whole, evidence=whole.evidence.refused(misled & whole.evidence.sound, Reason.CHANGES))
+        ]
 
     def _differ(self, found: list[Evidence]) -> bool:
         values = np.array([each.value for each in found])
@@ -67,8 +83,8 @@ class StateSearch:
         apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
         return bool((apart > thresholds.LEAST_STATE_CHANGE * self.size / 2).any())
 
-    def _second_lead(self, whole: State) -> Floats | None:
-        """By how much a second state leads at each record, if there is one."""
+    def _likeliest(self, whole: State) -> _Path | None:
+        """None if a second state does not earn its place."""
         found = whole.evidence
         if not (voting := found.lever.any(axis=-1) & (self.size > 0)).any():
             return None
@@ -80,14 +96,12 @@ class StateSearch:
         if self.clock.local is not None and np.ptp(self.clock.seconds) > 2 * DAY:
             axes.append(np.unique(self.clock.local % DAY, return_inverse=True)[1])
         paths = [self._best_path(miss / spread, lever / spread, slots, whole.likely) for slots in axes]
-        gain, lead = max(paths, key=lambda each: each[0])
+        best = max(paths, key=lambda each: each.gain)
         # Each order has a second value to fit, which gains about one by chance.
-        return lead if gain > thresholds.SWITCH + 2 * len(miss) else None
+        return best if best.gain > thresholds.SWITCH + 2 * len(miss) else None
 
-    def _best_path(
-        self, miss: Complexes, lever: Complexes, slots: Ints, among: Bools
-    ) -> tuple[float, Floats]:
-        """What two states gain over one, and the second's lead. The records of one slot share their state."""
+    def _best_path(self, miss: Complexes, lever: Complexes, slots: Ints, among: Bools) -> _Path:
+        """The records of one slot share their state."""
         # Where another state's records lie between, its own switches are paid for already.
         prices = _by_slot(self._prices * both_ends(among), slots) / np.bincount(slots)
         second = _first_guess(miss, lever, slots)
@@ -100,11 +114,24 @@ class StateSearch:
                 break
         own = np.unique(slots[among])
         switches = own[1:][np.diff(second[own])]
-        if not len(switches) or (self.by_steps and _take_turns(costs[0] - costs[1])):
-            return 0.0, lead[slots]
         as_one = _cost(miss - _offset(miss, lever)[:, None] * lever).sum()
-        as_two = np.where(second[slots], *costs[::-1]).sum() + np.maximum(prices[switches], 1).sum()
-        return float(as_one - as_two), lead[slots]
+        gain = as_one - np.where(second[slots], *costs[::-1]).sum() - np.maximum(prices[switches], 1).sum()
+        favour = np.abs(costs[0] - costs[1]) / len(miss)
+        dated = len(second) == len(slots)
+        if self.of_supply:
+            # Two slopes that take turns from step to step are two causes, unless a bank is seen to switch.
+            freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()
+            unseen = (
+                prices[switches].sum() > len(switches) * (thresholds.SWITCH + thresholds.SWITCH_AT_BANK) / 2
+            )
+            unfounded = gain < thresholds.STAYS * freely or (
+                dated and unseen and _take_turns(second, favour > 1)
+            )
+        else:
+            # A customer that keeps changing, and is seldom seen, has had many a change that was not seen.
+            seldom = (favour[among] > thresholds.TELLING).mean() < thresholds.OFTEN_SEEN
+            unfounded = dated and seldom and len(switches) >= thresholds.FEW_STEPS
+        return _Path(lead[slots], 0.0 if unfounded or not len(switches) else gain)
 
     @cached_property
     def _prices(self) -> Floats:
@@ -114,12 +141,11 @@ class StateSearch:
         return prices
 
 
-def _take_turns(favour: Floats) -> bool:
-    """Two slopes that alternate as at random are two causes, not states (Wald and Wolfowitz's runs, 1940)."""
-    plain = np.abs(favour) > thresholds.SURE_STATE
-    second = favour[plain & ~both_ends(plain)] > 0
-    at_random = 2 * second.sum() * (~second).sum() / max(len(second), 1)
-    return bool(np.diff(second).sum() > max(at_random / 2, 2))
+def _take_turns(second: Bools, telling: Bools) -> bool:
+    """Whether the steps change state nearly as often as at random (Wald and Wolfowitz's runs, 1940)."""
+    of_steps = second[telling & ~both_ends(telling)]
+    at_random = 2 * of_steps.sum() * (~of_steps).sum() / max(len(of_steps), 1)
+    return bool(np.diff(of_steps).sum() > max(thresholds.TURNS * at_random, 2))
 
 
 def _first_guess(miss: Complexes, lever: Complexes, slots: Ints) -> Bools:

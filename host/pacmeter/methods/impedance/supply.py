@@ -38,7 +38,7 @@ class Supply:
         few = (found.steps < thresholds.MANY_STEPS) | (
             thresholds.RADIUS * found.chance > thresholds.OWN_ENOUGH * np.abs(found.value)
         )
-        if (~few).sum() >= min(thresholds.ENOUGH_ORDERS, len(few)):
+        if (~few).sum() >= min(thresholds.ENOUGH_ORDERS, len(few)) or self.loads != self._consumers:
             return found
         line = fit(port.dv, port.di, port.di, port.usable, spans=(0,))
         ours = (line.slope.real > -thresholds.ANGLE_ERROR * np.abs(line.slope)) & ~is_noise(port)
