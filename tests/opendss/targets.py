@@ -11,19 +11,14 @@ def pooled(marks, mode):
 
 
 def with_true_impedances(marks):
-    """With true impedances: 95 % answered, none more than 15 points off, and a median error under 1."""
-    scores = {mode: score(each) for mode in ("true", "sequence") if (each := pooled(marks, mode))}
-    if not scores:
+    """With true impedances, by phase: all answered, none more than 15 points off, a median error under 1."""
+    if not (got := score(pooled(marks, "true"))).rows:
         return None
-    return [
-        shortfall
-        for mode, got in scores.items()
-        for shortfall in _unmet(
-            (got.answered_pct >= 95, f"{mode}: {got.answered_pct:.1f} % answered"),  # or refusing would pass
-            (got.worst_error <= 15, f"{mode}: worst error {got.worst_error:.1f}"),
-            (got.median_error < 1, f"{mode}: median error {got.median_error:.2f}"),
-        )
-    ]
+    return _unmet(
+        (got.answered_pct == 100, f"{got.answered_pct:.1f} % answered"),  # or refusing would pass
+        (got.worst_error <= 15, f"worst error {got.worst_error:.1f}"),
+        (got.median_error < 1, f"median error {got.median_error:.2f}"),
+    )
 
 
 def with_a_fault_level(marks):

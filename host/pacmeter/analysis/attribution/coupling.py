@@ -8,6 +8,7 @@ from pacmeter.analysis.attribution.guesses import drawn_admittances, standing_ad
 from pacmeter.analysis.attribution.readings import Values
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import Contributions, contributions_of, watched_party
+from pacmeter.methods.impedance.coupling import supply_coupling
 from pacmeter.methods.sequences import FORTESCUE, SEQUENCES
 from pacmeter.methods.superposition import projection
 from pacmeter.methods.three_phase import diagonal, in_phases, in_sequences, part_weights
@@ -146,6 +147,21 @@ def superpose_coupled(
     status = np.where((status == Status.OK) & matrices.coupled, of_all, status)
     status[(status == Status.OK) & np.isnan(matrices.siemens).any(axis=(0, 1, 2))] = Status.NO_IMPEDANCE
     return contributions_of(bus, bus.parties, -parts if party == SUPPLY else parts, whole, status), measured
+
+
+def measured_coupling(bus: Bus, siemens: Complexes) -> Complexes:
+    """What the records show of the supply's coupling, to add to its matrix: (3, 3, 1, order)."""
+    signals = np.array(
+        [[each.required_voltage("superposition").phasor, each.outflows[0]] for each in bus.three_phases]
+    )
+    voltage, current = np.einsum("sp,pcro->cosr", FORTESCUE, signals)
+    own = np.broadcast_to(in_sequences(siemens)[0, range(3), range(3)], signals[:, 0].shape).transpose(
+        2, 0, 1
+    )
+    usable = np.isfinite(voltage + current + own).all(axis=1) & ~bus.flagged & (bus.orders > 1)[:, None]
+    found = supply_coupling(np.nan_to_num(voltage), np.nan_to_num(current), np.nan_to_num(own), usable)
+    between_phases: Complexes = in_phases(found[None, :, :, None])[0]
+    return between_phases
 
 
 def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bools) -> Floats:

@@ -1,6 +1,6 @@
 """Superposition over a campaign, with intervals from the errors of the channels and of the impedances."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import blake2b
 
@@ -11,6 +11,7 @@ from pacmeter.analysis.attribution.coupling import (
     coupled_draws,
     coupling_bounds,
     is_coupled,
+    measured_coupling,
     superpose_coupled,
 )
 from pacmeter.analysis.attribution.guesses import (
@@ -46,6 +47,8 @@ class Superposition:
     quantity: Quantity
     feeder: str | None
     tolerances: Tolerances
+    # From the first stretch of records, for all. It is by phases or between lines, as they are.
+    _coupling: list[Complexes] = field(default_factory=list, init=False)
 
     title = Note("method.superposition")
     caution = Note("caution.superposition")
@@ -55,6 +58,9 @@ class Superposition:
         values: Values = {}
         if is_coupled(bus, self.impedances):
             admittance, uncertainty, _, remarks = matrices = admittance_matrices(bus, self._rows)
+            if not self._coupling:
+                self._coupling.append(measured_coupling(bus, admittance))
+            admittance[0] += self._coupling[0]
             split, phasors = superpose_coupled(bus, matrices, self.quantity, self.feeder)
             values["coupling"] = coupling_bounds(bus, admittance, phasors, split.usable)
             ohm = np.where(np.isnan(admittance).any(axis=(1, 2)), np.nan, 1 + 0j)  # only whether it is known

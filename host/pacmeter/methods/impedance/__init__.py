@@ -15,5 +15,6 @@ is the party's impedance. The work is to find changes that surely came from outs
     customer      and of a customer's, from the background
     states        those of a bank that switches
     findings      one `curve` through the orders, among the possible `circuits`, against the fault level
+    coupling      between the supply's sequences, once its impedances are known
     bus           all of that for every party, from `records`; and for the `zero_sequence`
 """

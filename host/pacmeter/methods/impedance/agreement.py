@@ -40,8 +40,9 @@ def disagreement(fit: Fit, stepped: Bools, usable: Bools, sizes: Floats) -> tupl
         others = np.sort(left[order, usable[order] & ~stepped[order]])
         larger = len(others) - np.searchsorted(others, bound[order, stepped[order]])
         chance[order] = scipy.special.gammainc(counts[order], ((larger + 0.5) / (len(others) + 1)).sum())
-        off = power(fit.residual[order])[missed[order]] / (power(fit.x[order])[missed[order]] + TINY)
-        apart[order] = np.sqrt(np.median(off))
+        x, off = power(fit.x[order]), power(fit.residual[order])[missed[order]]
+        # Those that barely moved x tell little, and may be the other side's.
+        apart[order] = np.sqrt(np.median(off / np.maximum(x[missed[order]], x[stepped[order]].mean() / 2)))
         chance[order] *= not _line_up(fit, order, missed[order] & (left[order] > thresholds.STEP))
     return np.where(2 * missed.sum(axis=-1) > stepped.sum(axis=-1), 0, chance), apart
 

@@ -119,10 +119,12 @@ def steps(changes: np.ndarray, usable: Bools, level: Floats, times: float | None
     return usable & (powers > (times or thresholds.STEP) * np.maximum(usual(powers, usable), noise_of(level)))
 
 
-def surprise(changes: Floats, usable: Bools) -> Floats:
-    """How far each change of one series is out of the usual, as a log-likelihood."""
+def surprise(changes: Floats, usable: Bools, size: float) -> Floats:
+    """How far each change of one series of this size is out of the usual, as a log-likelihood."""
     squares = changes**2 * usable
-    found: Floats = np.log1p(squares / usual(squares[None], usable[None])[0].clip(1e-6 * squares.max()))
+    found: Floats = np.log1p(
+        squares / usual(squares[None], usable[None])[0].clip((thresholds.LEAST_SWITCH * size) ** 2)
+    )
     return found
 
 

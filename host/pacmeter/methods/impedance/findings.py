@@ -126,7 +126,8 @@ def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> Supply
     found = _joined(trusted, curve, np.inf)
     value, radius = Curve(circuits, stated, trusted.value, trusted.error + np.inf).regions()
     radius = np.maximum(
-        found.radius, np.abs(value - found.value) + thresholds.RADIUS * stated.error * np.abs(value)
+        found.radius,
+        thresholds.BOTH_HELD * np.abs(value - found.value) + thresholds.RADIUS * stated.error * np.abs(value),
     )
     method = np.full(len(radius), FAULT_LEVEL, dtype=object)
     return SupplyFindings(replace(found, radius=radius, method=method), stated, curve.likely_size)

@@ -74,7 +74,7 @@ class Load:
         reactive = np.maximum(np.abs(moved.imag) - np.abs(moved.real), 0) + thresholds.MOTOR * np.abs(
             moved.imag
         )
-        return surprise(reactive, self.known)
+        return surprise(reactive, self.known, self.peak)
 
     @cached_property
     def unexplained_sag(self) -> Floats:
@@ -85,7 +85,7 @@ class Load:
             np.array([moved.real, moved.imag]),
             self.known[None].astype(float),
         )
-        return surprise(left[0, 0].real, self.known)
+        return surprise(left[0, 0].real, self.known, np.nan_to_num(self.volts).max())
 
     @cached_property
     def causes(self) -> Floats:

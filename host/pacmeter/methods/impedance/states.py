@@ -45,6 +45,7 @@ class _Path(NamedTuple):
 
     lead: Floats  # by how much the second is likelier at each record
     gain: float  # in log-likelihood, over one state
+    unseen: bool  # neither the clock nor the fundamental shows its switches
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class StateSearch:
             for each in (path.lead <= 0, path.lead > 0)
         )
         states = [each for half in halves for each in self.states(half, depth + 1)]
-        if self._differ([each.evidence for each in states]):
+        if self._differ([each.evidence for each in states], reactive=self.of_supply and path.unseen):
             return states
         # Where one of the states cannot be believed, nor can their mixture.
         misled = (
@@ -75,12 +76,15 @@ class StateSearch:
             replace(whole, evidence=whole.evidence.refused(misled & whole.evidence.sound, Reason.CHANGES))
         ]
 
-    def _differ(self, found: list[Evidence]) -> bool:
+    def _differ(self, found: list[Evidence], reactive: bool) -> bool:
+        """If `reactive`, as a bank or a line in parallel would make them, and a second cause need not."""
         values = np.array([each.value for each in found])
         errors = np.array([np.where(np.isin(each.reason, _MISLEADING), np.inf, each.error) for each in found])
         if not np.isfinite(errors).any(axis=1).all():
             return False
         apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
+        added = (values[:, None] - values) * np.conj(values[:, None] * values)
+        apart = np.where(reactive & (np.abs(added.imag) < 2 * np.abs(added.real)), 0, apart)
         return bool((apart > thresholds.LEAST_STATE_CHANGE * self.size / 2).any())
 
     def _likeliest(self, whole: State) -> _Path | None:
@@ -118,20 +122,18 @@ class StateSearch:
         gain = as_one - np.where(second[slots], *costs[::-1]).sum() - np.maximum(prices[switches], 1).sum()
         favour = np.abs(costs[0] - costs[1]) / len(miss)
         dated = len(second) == len(slots)
+        unseen = dated and 2 * prices[switches].sum() > len(switches) * (
+            thresholds.SWITCH + thresholds.SWITCH_AT_BANK
+        )
         if self.of_supply:
             # Two slopes that take turns from step to step are two causes, unless a bank is seen to switch.
             freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()
-            unseen = (
-                prices[switches].sum() > len(switches) * (thresholds.SWITCH + thresholds.SWITCH_AT_BANK) / 2
-            )
-            unfounded = gain < thresholds.STAYS * freely or (
-                dated and unseen and _take_turns(second, favour > 1)
-            )
+            unfounded = gain < thresholds.STAYS * freely or (unseen and _take_turns(second, favour > 1))
         else:
             # A customer that keeps changing, and is seldom seen, has had many a change that was not seen.
-            seldom = (favour[among] > thresholds.TELLING).mean() < thresholds.OFTEN_SEEN
+            seldom = favour[among].mean() ** 2 < thresholds.OFTEN_SEEN * (favour[among] ** 2).mean()
             unfounded = dated and seldom and len(switches) >= thresholds.FEW_STEPS
-        return _Path(lead[slots], 0.0 if unfounded or not len(switches) else gain)
+        return _Path(lead[slots], 0.0 if unfounded or not len(switches) else gain, unseen)
 
     @cached_property
     def _prices(self) -> Floats:

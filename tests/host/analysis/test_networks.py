@@ -1,0 +1,105 @@
+"""The quick part of the network study, on weeks that OpenDSS checks. The whole is in docs/validation.md."""
+
+from functools import cache
+
+import pytest
+
+import pacmeter
+from tests.benchmarks.network_study import study
+from tests.opendss import scoring, targets
+from tests.opendss.weeks import GROUPS, SEEN, week
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# The least % of the rows that is answered with nothing given. A refusal of what these once gave is a fault.
+ANSWERED = dict.fromkeys(
+    ("balanced", "three_wire", "four_wire", "one_phase", "own_bank", "utility_bank", "three_plants"), 100
+) | dict.fromkeys(
+    ("workshop", "village_shop", "automatic_bank", "industrial_park", "quarry", "electrolysis"), 100
+)
+SEED = 11  # not among those on which the estimator was designed
+
+
+@cache
+def simulated(name):
+    return week(name, SEED)
+
+
+@pytest.mark.parametrize("name", SEEN)
+def test_a_week_is_answered_and_never_confidently_wrong(name):
+    scores = {
+        mode: scoring.score(scoring.marks(simulated(name), mode))
+        for mode in ("true", "fault level", "nothing")
+    }
+    assert scores["true"].answered_pct == scores["fault level"].answered_pct == 100
+    assert scores["nothing"].answered_pct >= ANSWERED.get(name, 0)
+    for mode, got in scores.items():
+        assert got.wrong == 0, mode
+        assert got.answered_pct == 0 or got.covered_pct >= 90, mode
+    if name in ANSWERED:
+        assert scores["nothing"].median_error < 5
+        assert not scores["nothing"].named_pct < 60
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("group", GROUPS)
+def test_the_targets_hold_over_five_seeds(group):
+    marks = study(GROUPS[group], range(1, 6))
+    assert [target(marks) for target in targets.TARGETS[1:]] == [[], [], []]
+
+
+def by_place(rows):
+    return {(row["phase"], row["order"], row["party"]): row for row in rows}
+
+
+def test_a_customer_s_own_bank_gets_rows_for_its_hours_and_feeds_attribute(cli, tmp_path):
+    own_bank = simulated("own_bank")
+    own_bank.write_csv(tmp_path / "week.csv")
+    assert cli("impedance", tmp_path / "week.csv", "--out", tmp_path / "z.csv").status == 0
+    rows = [
+        row for row in pacmeter.impedance(own_bank.phasors) if (row["party"], row["order"]) == ("mill", 11)
+    ]
+    by_day = next(row for row in rows if row["from"] == "07:00:00")
+    # 2 Mvar at 13.8 kV
+    assert (by_day["to"], by_day["x_ohm"]) == ("19:00:00", pytest.approx(-(13.8**2) / 2 / 11, rel=0.05))
+    direct = cli("attribute", tmp_path / "week.csv", "--format", "json").rows
+    chained = cli(
+        "attribute", tmp_path / "week.csv", "--impedances", tmp_path / "z.csv", "--format", "json"
+    ).rows
+    assert chained == [pytest.approx(row, rel=1e-4, abs=1e-4) for row in direct]
+    assert by_place(direct)["a", 11, "mill"]["signed_pct"] == pytest.approx(
+        own_bank.shares["a", 11, "mill"], abs=3
+    )
+
+
+def test_a_shared_timetable_asks_for_the_fault_level_and_then_rests_on_it():
+    shifts = simulated("shifts")
+    with pytest.raises(pacmeter.InputError, match=r"follow a timetable.*--short-circuit-mva"):
+        pacmeter.attribute(shifts.phasors)
+    stated = pacmeter.Study(short_circuit_mva=159)
+    table = pacmeter.attribute(shifts.phasors, study=stated)
+    assert by_place(table)["a", 5, "mill"]["basis"] == "fault level"
+    assert "rests on the fault level" in " ".join(table.notes)
+    supply = by_place(pacmeter.impedance(shifts.phasors, study=stated))["a", 5, "supply"]
+    assert supply["x_ohm"] == pytest.approx(5 * 13.8**2 / 159, rel=0.1)
+    verdicts = pacmeter.compliance(shifts.phasors, "ons", 13.8, study=stated)
+    assert {row["verdict"] for row in verdicts if row["index"] == "V5:mill"} == {"pass"}
+
+
+def test_a_fault_level_that_the_records_contradict_is_pointed_out_and_spanned():
+    balanced = simulated("balanced")
+    table = pacmeter.attribute(
+        balanced.phasors, study=pacmeter.Study(short_circuit_mva=3 * balanced.fault_level_mva)
+    )
+    assert table.notes[0].values["found"] == pytest.approx(balanced.fault_level_mva, rel=0.15)
+    row, truth = by_place(table)["a", 5, "mill"], balanced.shares["a", 5, "mill"]
+    assert row["signed_low"] < truth / 3 < truth < row["signed_high"]
+    assert row["basis"] == "fault level"
+
+
+def test_sequences_are_divided_with_estimates_too():
+    four_wire = simulated("four_wire")
+    rows = pacmeter.attribute(four_wire.phasors, sequence=True).rows
+    got = scoring.score(scoring.mark_rows(four_wire, rows, ("positive", "negative", "zero")))
+    assert (got.answered_pct, got.wrong) == (100, 0)
+    assert got.covered_pct >= 90 and got.median_error < 3
