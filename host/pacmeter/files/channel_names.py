@@ -36,11 +36,12 @@ _WITHIN = [
 ]
 _VOLTAGE = "|".join(word for word, kind in _KINDS.items() if kind == "V")
 TWO_LINES = r"l[123][-_/ ]?l[123]|l?[123][-_/]?[123]|[abc][-_/]?[abc]|[rst][-_/]?[rst]"
+_NO_LINES = r"(?!(?:ac|cb|st|tr)[\s_.-])"  # before a voltage: alternating, a breaker's, a transformer's
 _BETWEEN_LINES = [
     re.compile(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])")
     for pattern in (
         rf"(?:{_VOLTAGE}){_GAP}{_PHASE_WORD}(?P<lines>{TWO_LINES})",
-        rf"{_PHASE_WORD}(?=[a-z])(?P<lines>{TWO_LINES})[\s_.-]+(?:{_VOLTAGE})",
+        rf"{_NO_LINES}{_PHASE_WORD}(?=[a-z])(?P<lines>{TWO_LINES})[\s_.-]+(?:{_VOLTAGE})",
     )
 ]
 
@@ -84,10 +85,10 @@ def parse_signed_channel(text: str) -> tuple[Channel, int]:
     return parse_channel(text), 1
 
 
-def find_channel(text: str) -> tuple[str, str, str] | None:
+def find_channel(text: str, between_lines: bool = True) -> tuple[str, str, str] | None:
     """The kind (V or I) and the phase, or the two lines, that a longer name speaks of, and the rest of it."""
     words = plain(text)
-    for pattern in _BETWEEN_LINES:
+    for pattern in _BETWEEN_LINES if between_lines else ():
         for match in pattern.finditer(words):
             rest = f"{words[: match.start()]} {words[match.end() :]}"
             # Beside a phase, AC is alternating current.

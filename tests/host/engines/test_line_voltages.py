@@ -123,3 +123,43 @@ def test_volts_of_alternating_current_are_no_line_voltage(tmp_path):
 def test_the_third_pair(name, channel, sign):
     found, turned = parse_signed_channel(name)
     assert (str(found), turned) == (channel, sign)
+
+
+def matched(tmp_path, names, phases=("", "", "")):
+    """The channels of a recording with those voltages."""
+    signals = {(name, phase, "V"): samples("Va") for name, phase in zip(names, phases, strict=False)}
+    path = write_comtrade(tmp_path / "x.cfg", SECONDS, signals, rates=[(12800, len(SECONDS))])
+    phasors = analyze(path, interval="all")
+    assert not any("looks like" in note for note in phasors.notes)
+    return phasors.channels
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("VA_A", "VB_A", "VC_A"),
+        ("VA_B", "VB_B", "VC_B"),
+        ("VR_T", "VS_T", "VT_T"),
+        ("TR V A", "TR V B", "TR V C"),
+        ("ST U L1", "ST U L2", "ST U L3"),
+        ("CB Voltage A", "CB Voltage B", "CB Voltage C"),
+        ("Bay A-A", "Bay A-B", "Bay A-C"),
+    ],
+)
+def test_the_name_of_a_bay_or_of_equipment_is_no_second_line(names, tmp_path):
+    assert matched(tmp_path, names) == ("Va", "Vb", "Vc")
+
+
+def test_a_transformers_voltage_is_of_the_phase_that_is_stated(tmp_path):
+    assert matched(tmp_path, ["TR Voltage"] * 3, "ABC") == ("Va", "Vb", "Vc")
+
+
+@pytest.mark.parametrize("names", [("V11", "V12", "V13"), ("V1_2", "V2_2", "V3_2"), ("VTR", "VTS", "VTT")])
+def test_numbered_sets_of_phases_are_not_taken_for_lines(names, tmp_path):
+    with pytest.raises(InputError, match="Choose with --channel"):
+        matched(tmp_path, names)
+
+
+@pytest.mark.parametrize("names", [("L1-L2", "L2-L3"), ("Bus A-B", "Bus B-C"), ("VBUS_AB", "VBUS_BC")])
+def test_two_lines_and_a_unit_of_volts_are_no_phase_voltage(names, tmp_path):
+    assert matched(tmp_path, names) == ("Vab", "Vbc")

@@ -21,6 +21,11 @@ from pacmeter.model.notes import Note
 
 _DERIVED = re.compile(r"(?<![a-z])(mag|magnitude|ang|angle|rms|thd|freq|avg|min|max|dc|bias|diff)(?![a-z])")
 _BETWEEN_LINES = re.compile(r"(?<![a-z])[uv][ _]?(ab|bc|ca|rs|st|tr|l?[123][-_ ]?l?[123])(?![a-z0-9])")
+_ENDS_IN_LINES = re.compile(r"(?<![a-z0-9])(l[123][-_/ ]?l[123]|[abc][-/][abc]|ab|bc|ca)$")
+# No voltage is between a line and itself, so beside VB_B or V11, the names VA_B and V12 are a phase and a bay.
+_PHASE_AND_BAY = re.compile(
+    r"(?<![a-z0-9])(?:[uv]_?l?([abcrst123])[-_]?\1|([abc])-\2|i_?[abcrst]_[abcrst])(?![a-z0-9])"
+)
 _LISTED = 40
 
 
@@ -46,7 +51,7 @@ def match_channels(
     """The user's choice, and nothing else, if there is one. Otherwise by unit, name and phase."""
     picks = _by_choice(signals, chosen, file) if chosen else _by_name(signals, file)
     notes: list[str] = []
-    scales = []
+    scales, with_bays = [], _names_bays(signals)
     for channel, (index, sign) in picks.items():
         signal = signals[index]
         unit = parse_unit(signal.unit)
@@ -59,7 +64,7 @@ def match_channels(
             if find_channel(signal.name) and not _is_between_lines(signal):
                 notes.append(Note("phase voltage as line", **names))
             notes += [Note("opposite line voltage", **names)] * (sign < 0 and not chosen)
-        elif channel.kind == "V" and _is_between_lines(signal):
+        elif channel.kind == "V" and _is_between_lines(signal, with_bays):
             notes.append(Note("line voltage as phase", **names))
         scales.append(sign * (unit[1] if unit else 1.0))
     used = [index for index, _ in picks.values()]
@@ -145,7 +150,8 @@ def _by_name(signals: Sequence[SignalLabel], file: str) -> dict[Channel, tuple[i
 
 def _one_kind_of_voltage(signals: Sequence[SignalLabel]) -> dict[int, tuple[Channel, int]]:
     """Those that are recognised. Relays also record the other kind, computed or of another bus."""
-    found = {index: each for index, signal in enumerate(signals) if (each := _recognise(signal))}
+    with_bays = _names_bays(signals)
+    found = {index: each for index, signal in enumerate(signals) if (each := _recognise(signal, with_bays))}
     lines = {index for index, (channel, _) in found.items() if channel.phase in LINE_PAIRS}
     phases = {index for index, (channel, _) in found.items() if channel.kind == "V"} - lines
     pairs, singles = ({found[index][0].phase for index in each} for each in (lines, phases))
@@ -166,9 +172,20 @@ def _stated_lines(signal: SignalLabel) -> str | None:
     return None if signal.phase.isdigit() else parse_lines(signal.phase)
 
 
-def _is_between_lines(signal: SignalLabel) -> bool:
-    found = find_channel(signal.name)
-    named = found is not None and len(found[1]) == 2 and found[1] != "ac"
+def _names_bays(signals: Sequence[SignalLabel]) -> bool:
+    return any(_PHASE_AND_BAY.search(plain(signal.name)) for signal in signals)
+
+
+def _named_lines(signal: SignalLabel) -> str | None:
+    """As in `U12`; or in `L1-L2`, where only the unit tells what it is."""
+    if found := find_channel(signal.name):
+        return found[1] if len(found[1]) == 2 else None
+    ending = _ENDS_IN_LINES.search(plain(signal.name))
+    return parse_lines(ending[1]) if ending and not parse_phase(signal.phase) else None
+
+
+def _is_between_lines(signal: SignalLabel, with_bays: bool = False) -> bool:
+    named = not with_bays and _named_lines(signal) not in (None, "ac")
     return named or bool(_stated_lines(signal) or _BETWEEN_LINES.search(plain(signal.name)))
 
 
@@ -176,11 +193,11 @@ def _is_voltage(signal: SignalLabel) -> bool:
     return (parse_unit(signal.unit) or ("",))[0] == "V" or _is_between_lines(signal)
 
 
-def _recognise(signal: SignalLabel) -> tuple[Channel, int] | None:
+def _recognise(signal: SignalLabel, with_bays: bool) -> tuple[Channel, int] | None:
     """The channel, and −1 if the signal is its opposite."""
     unit, words = parse_unit(signal.unit), plain(signal.name)
-    kind, phase, _ = find_channel(signal.name) or (None, None, "")
-    lines = phase if phase and len(phase) == 2 else _stated_lines(signal)
+    kind, phase, _ = find_channel(signal.name, between_lines=not with_bays) or (None, None, "")
+    lines = (None if with_bays else _named_lines(signal)) or _stated_lines(signal)
     if lines == "ac" and parse_phase(signal.phase):  # alternating current
         lines = phase = None
     if lines:
@@ -188,7 +205,8 @@ def _recognise(signal: SignalLabel) -> tuple[Channel, int] | None:
         return signed_channel("V", lines) if is_voltage and not _DERIVED.search(words) else None
     with suppress(InputError):
         channel = parse_channel(signal.name)
-        return (channel, 1) if not signal.unit or (unit and unit[0] == channel.kind) else None
+        if channel.phase not in LINE_PAIRS:
+            return (channel, 1) if not signal.unit or (unit and unit[0] == channel.kind) else None
     if _DERIVED.search(words) or _BETWEEN_LINES.search(words) or (signal.unit and not unit):
         return None
     if re.fullmatch(r"v|u|voltage|tensao", words):
