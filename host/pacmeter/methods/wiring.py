@@ -146,7 +146,8 @@ def _line_voltage_faults(voltages: Mapping[str, Complexes]) -> Iterator[WiringFa
 
     faults = [fault for fault in faults if np.isfinite(fault.angles_deg[0])]
     if faults and all(near(fault, -fault.expected_deg) for fault in faults):
-        yield WiringFault("line sequence", tuple(fault.channels[0] for fault in faults))
+        channels = tuple(fault.channels[0] for fault in faults)
+        yield WiringFault("line sequence", channels, reference=Channel("V", first))
         return
     if len(faults) == 2 and all(near(fault, fault.expected_deg + 180) for fault in faults):
         # The two agree with each other, so it is the first that is reversed.

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pacmeter.errors import InputError
-from pacmeter.methods.wiring import WiringFault, third_currents, unbalanced_sum, wiring_faults
+from pacmeter.methods.wiring import NOTICEABLE, WiringFault, third_currents, unbalanced_sum, wiring_faults
 from pacmeter.model.arrays import Complexes, Times
 from pacmeter.model.channels import CUSTOMER, FILTER, LINE_PAIRS, PHASES, SUPPLY, Channel, is_three_wire
 from pacmeter.model.local_time import DAY, unix_seconds
@@ -145,6 +145,33 @@ def sum_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
         yield Note("wiring.sum reversed" if culprits else "wiring.sum", **values)
 
 
+def three_wire_suspicions(sample: Phasors, radius: float) -> Iterator[Note]:
+    """Where more is measured than three wires need, whether it bears them out. See `sum_suspicions`."""
+    if not sample.three_wire:
+        return
+    # An input that is not connected has no angle.
+    measured = {
+        Channel.parse(name): np.where(sample.magnitude[:, i, 0] == 0, 0, sample.mean_phasors(i)[:, 0])
+        for i, name in enumerate(sample.channels)
+    }
+    for party in (None, *sample.parties):
+        own = {c: each for c, each in measured.items() if c.party == party and c.phase != "n"}
+        if len(own) < 2:
+            continue
+        largest = np.nan_to_num(np.abs(list(own.values()))).max(axis=0)
+        loaded = ~sample.flagged & (largest > max(_OF_OWN_PEAK * largest.max(), _noise(sample, own)))
+        if len(own) == len(PHASES):
+            if miss_pct := unbalanced_sum({c: each[loaded] for c, each in own.items()}, radius)[0]:
+                code = "wiring.line currents" if party else "wiring.line voltages"
+                yield Note(code, channels=tuple(map(str, own)), pct=miss_pct)
+        elif party and (neutral := sample.find(Channel("I", "n", party))) is not None and loaded.any():
+            part = np.nan_to_num(sample.magnitude[loaded, neutral, 0]) / largest[loaded]
+            # As much is allowed as the errors of three CTs would leave over.
+            if (flows := part > len(PHASES) * radius).mean() >= NOTICEABLE:
+                pct = 100 * float(np.median(part[flows]))
+                yield Note("wiring.neutral", channel=sample.channels[neutral], pct=pct)
+
+
 def _channel_pair(pair: str, names: list[str], channels: set[Channel]) -> dict[Channel, Channel]:
     voltages = {_key(str(each)): each for each in channels if each.kind == "V" and each.phase != "a"}
     found = [voltages[_key(name)] for name in names if _key(name) in voltages]
@@ -156,7 +183,7 @@ def _channel_pair(pair: str, names: list[str], channels: set[Channel]) -> dict[C
         if any(len(each.phase) == 2 for each in channels):
             raise InputError(
                 f"--swap {pair!r}: give b,c for whole lines, Vb,Vc for those lines on the voltages alone, "
-                "two voltages as in Vbc,Vca, or two currents as in Ia:mill,Ic:mill"
+                "two of the voltages that are measured, or two currents as in Ia:mill,Ic:mill"
             )
         raise InputError(
             f"--swap {pair!r}: give b,c for whole phases, Vb,Vc, or two currents as in Ib:mill,Ic:mill. "

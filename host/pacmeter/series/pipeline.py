@@ -22,6 +22,7 @@ from pacmeter.series.currents import (
     reversals,
     reversed_in,
     sum_suspicions,
+    three_wire_suspicions,
     wiring_suspicions,
 )
 from pacmeter.series.downsampling import Sample, at_most
@@ -134,6 +135,7 @@ class Series:
         found += self.flag_suspicions()
         if (records := evidence.joined.phasors()) is not None and records.orders[0] == 1:
             found += wiring_suspicions(records, self._exporting, self._reversed, self.selection)
+            found += three_wire_suspicions(records, tolerances(self._study).radius)
             if not self._has_remainder:
                 found += sum_suspicions(records, tolerances(self._study).radius)
         return found

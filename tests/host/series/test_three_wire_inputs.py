@@ -60,7 +60,7 @@ def assert_true_shares(rows):
         ({"Vbc": "Vcb"}, "--reverse Vbc", {"reverse": "Vbc"}),
         ({"Vab": "Vba"}, "one of the two looks reversed", {"reverse": "Vab"}),
         ({"Vab": "Vac", "Vbc": "Vcb"}, "--swap Vb,Vc", {"swap": "Vb,Vc"}),
-        ({"Vab": "Vbc", "Vbc": "Vab"}, "turn in the order a, c, b", {"swap": "Vab,Vbc"}),
+        ({"Vab": "Vbc", "Vbc": "Vab"}, "--swap Vab,Vbc", {"swap": "Vab,Vbc"}),
     ],
 )
 def test_a_wiring_fault_is_suspected_and_can_be_put_right(really, advice, remedy):
@@ -70,6 +70,27 @@ def test_a_wiring_fault_is_suspected_and_can_be_put_right(really, advice, remedy
     assert_true_shares(attribute(study=study))
     mended = records(study)
     assert mended.prevailing(mended.find("Ia:dairy")) == pytest.approx(SITE.channels()["Ia:dairy"])
+
+
+@pytest.mark.parametrize("name", ["Vca", "Ib:mill"])
+@pytest.mark.parametrize(("factor", "miss_pct"), [(0.85, 15), (2, 50), (0, 100)])
+def test_three_that_do_not_add_up_to_zero_are_suspected(name, factor, miss_pct):
+    named = SITE.channels(ALL)
+    assert_true_shares(attribute(phasors_of(named, ORDERS), impedances=SITE.impedances()))
+    named[name] = named[name] * factor
+    found = suspicions(attribute(phasors_of(named, ORDERS), impedances=SITE.impedances()))
+    (note,) = [each for each in found if "add up to zero" in each]
+    assert name in note and note.values["pct"] == pytest.approx(miss_pct, rel=0.06)
+
+
+@pytest.mark.parametrize(("language", "words"), [("en", "carries 30 %"), ("pt-BR", "conduz 30 %")])
+def test_a_loaded_neutral_beside_two_cts_is_suspected(language, words, tmp_path):
+    named = SITE.channels()
+    larger = np.maximum(abs(named["Ia:mill"]), abs(named["Ic:mill"]))
+    idle, loaded = (phasors_of(named | {"In:mill": part * larger}, ORDERS) for part in (0.01, 0.3))
+    assert_true_shares(attribute(idle, impedances=SITE.impedances()))
+    text = text_of(loaded, tmp_path, language=language, impedances=SITE.impedances())
+    assert f"In:mill {words}" in re.sub(r"\s", " ", text)
 
 
 def test_whole_lines_swapped():
