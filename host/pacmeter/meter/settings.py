@@ -149,8 +149,9 @@ def _check_nominal(nominal_v: float, channels: list[ChannelSettings]) -> None:
         lowest, highest = _SMALLEST_NOMINAL * most, most / 1.1  # a swell must show before it clips
         if channel["name"][0] == "V" and not lowest <= nominal_v <= highest:
             hint = f". For {nominal_v:.6g} V between lines, give {nominal_v / math.sqrt(3):.5g}"
+            fits = is_line_voltage(channel["name"]) and lowest <= nominal_v / math.sqrt(3) <= highest
             raise InputError(
                 f"with its ratio of {channel['ratio']:.6g}, {channel['name']} suits a nominal voltage from "
                 f"{lowest:.6g} to {highest:.6g} V (primary, phase to neutral), not {nominal_v:.6g} V: "
-                "set the ratio and the nominal voltage together" + hint * is_line_voltage(channel["name"])
+                "set the ratio and the nominal voltage together" + hint * fits
             )

@@ -29,6 +29,8 @@ def test_the_preset(cli, tmp_path):
     with served(tmp_path) as meter:
         refused = cli("configure", meter.port, *WORDS, "13800")
         assert (refused.status, "between lines, give 7967.4" in refused.err) == (2, True)
+        no_ratio = cli("configure", meter.port, *WORDS[:2], "--ratio", "V=1", "--nominal-v", "7967")
+        assert (no_ratio.status, "ratio of 1," in no_ratio.err, "give" in no_ratio.err) == (2, True, False)
         outcome = cli("configure", meter.port, *WORDS, "7967.4")
         assert (outcome.status, "judged against 13800 V" in outcome.err) == (0, True)
         inputs = {each["name"]: each["input"] for each in stored(meter)["channels"]}
