@@ -198,6 +198,26 @@ def test_an_export_of_the_two_wattmeter_connection(own, tmp_path):
         import_table(path, angles="phase")
 
 
+def with_zeros(path, *names):
+    head, cells = path.read_text(encoding="utf-8").splitlines()
+    more = [f",{name} h{h} [{'A' if name[0] == 'I' else 'V'}]" for name in names for h in ORDERS]
+    path.write_text(f"{head}{''.join(more)}\n{cells}{',0' * len(more)}\n", encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("zeros", [("I2",), ("U31",), ("U1", "U2", "U3")])
+def test_an_exports_zeros_for_what_is_not_connected(zeros, tmp_path):
+    path = export(tmp_path, {"Vab": "U12 h{}", "Vbc": "U23 h{}", "Ia:mill": "I1 h{}"})
+    phasors = import_table(with_zeros(path, *zeros))
+    assert_imported(phasors)
+    assert any("only zeros" in note for note in phasors.notes)
+
+
+def test_an_export_of_four_wires_keeps_an_idle_phase(tmp_path):
+    path = export(tmp_path, {"Vab": "U1 h{}", "Ia:mill": "I1 h{}"})
+    assert import_table(with_zeros(path, "U12", "I2")).channels == ("Va", "Ia", "Ib")
+
+
 def test_an_export_with_every_name_backward_is_not_guessed_at(tmp_path):
     path = export(tmp_path, {"Vab": "U21 h{}", "Vbc": "U32 h{}", "Ia:mill": "I1 h{}"})
     with pytest.raises(InputError, match="makers differ"):

@@ -14,7 +14,7 @@ from pacmeter.files.sheets.sheet import Block, Sheet, TableInput
 from pacmeter.files.sheets.times import TimeColumn
 from pacmeter.files.sheets.units import parse_unit
 from pacmeter.model.arrays import Bools, Floats, Ints, Times
-from pacmeter.model.channels import Channel
+from pacmeter.model.channels import LINE_PAIRS, Channel, is_three_wire
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
@@ -33,7 +33,11 @@ def read_wide_table(
     times, flagged, values = _read_rows(layout, (len(channels), len(orders)), progress)
     magnitude, angle = np.full((2, len(times), len(channels), len(orders)), np.nan)
     notes: list[str] = list(layout.notes())
+    if idle := _not_connected(meanings, values):
+        notes.append(Note("columns of zeros", channels=tuple(str(each) for each in channels if each in idle)))
     for index, channel in enumerate(channels):
+        if channel in idle:
+            continue
         own = {each: values[:, i] for i, each in enumerate(meanings) if each.channel == channel}
         levels = {each: column for each, column in own.items() if each.quantity != "deg"}
         found, in_units = _magnitudes(channel, levels, mapping, layout.sheet, notes)
@@ -54,6 +58,15 @@ def read_wide_table(
         notes=tuple(dict.fromkeys([*layout.sheet.notes, *notes])),
     )
     return flag_outages(phasors, layout.sheet.name)
+
+
+def _not_connected(meanings: list[Meaning], values: Floats) -> set[Channel]:
+    """Analysers write zeros for what their connection lacks: line voltages, or on three wires any channel."""
+    levels = [(each.channel, values[:, i]) for i, each in enumerate(meanings) if each.quantity != "deg"]
+    live = {channel for channel, column in levels if (column > 0).any()}
+    zeros = {channel for channel, column in levels if (column == 0).any()} - live
+    three_wire = is_three_wire(map(str, live))
+    return {channel for channel in zeros if three_wire or channel.phase in LINE_PAIRS}
 
 
 def _turn_deg(meaning: Meaning, mapping: ExportMapping) -> float:
