@@ -22,7 +22,7 @@ from pacmeter.model.notes import Note
 _DERIVED = re.compile(r"(?<![a-z])(mag|magnitude|ang|angle|rms|thd|freq|avg|min|max|dc|bias|diff)(?![a-z])")
 _BETWEEN_LINES = re.compile(r"(?<![a-z])[uv][ _]?(ab|bc|ca|rs|st|tr|l?[123][-_ ]?l?[123])(?![a-z0-9])")
 _ENDS_IN_LINES = re.compile(r"(?<![a-z0-9])(l[123][-_/ ]?l[123]|[abc][-/][abc]|ab|bc|ca)$")
-# No voltage is between a line and itself, so beside VB_B or V11, the names VA_B and V12 are a phase and a bay.
+# No voltage is between a line and itself, so beside VB_B or V11, VA_B and V12 are a phase and a bay.
 _PHASE_AND_BAY = re.compile(
     r"(?<![a-z0-9])(?:[uv]_?l?([abcrst123])[-_]?\1|([abc])-\2|i_?[abcrst]_[abcrst])(?![a-z0-9])"
 )
