@@ -200,7 +200,8 @@ def test_an_export_of_the_two_wattmeter_connection(own, tmp_path):
 
 def with_zeros(path, *names):
     head, cells = path.read_text(encoding="utf-8").splitlines()
-    more = [f",{name} h{h} [{'A' if name[0] == 'I' else 'V'}]" for name in names for h in ORDERS]
+    units = {"I": ("A", "deg"), "U": ("V", "deg")}
+    more = [f",{name} h{h} [{unit}]" for name in names for h in ORDERS for unit in units[name[0]]]
     path.write_text(f"{head}{''.join(more)}\n{cells}{',0' * len(more)}\n", encoding="utf-8")
     return path
 
@@ -216,6 +217,23 @@ def test_an_exports_zeros_for_what_is_not_connected(zeros, tmp_path):
 def test_an_export_of_four_wires_keeps_an_idle_phase(tmp_path):
     path = export(tmp_path, {"Vab": "U1 h{}", "Ia:mill": "I1 h{}"})
     assert import_table(with_zeros(path, "U12", "I2")).channels == ("Va", "Ia", "Ib")
+
+
+@pytest.mark.parametrize(
+    ("lines", "read"),
+    [
+        ("U12 h1 [V],U12 h5 [%]", ("Va", "Vab")),
+        ("U12 h5 [%],U12 h7 [%]", ("Va",)),
+        ("U12 h1 [V],U12 h5", ("Va",)),
+        ("U12 h1 [V],U12 h5 [%],UL1-L2 h5 [%]", ("Va",)),
+    ],
+)
+def test_line_voltages_never_spoil_an_exports_phase_voltages(lines, read, tmp_path):
+    cells = ",".join("13800" if " h1 " in heading else "2" for heading in lines.split(","))
+    (tmp_path / "x.csv").write_text(f"Time,U1 h1 [V],U1 h5 [%],{lines}\n2026-03-02 10:10,7967,2,{cells}\n")
+    phasors = import_table(tmp_path / "x.csv")
+    assert phasors.channels == read
+    assert not records(Study(inputs=phasors, nominal_v=7967)).flagged.any()
 
 
 def test_an_export_with_every_name_backward_is_not_guessed_at(tmp_path):

@@ -10,7 +10,7 @@ from pacmeter.files.sheets.sheet import Sheet, TableInput, is_data, open_sheet
 from pacmeter.files.sheets.text import plain, shown, tidy
 from pacmeter.files.sheets.times import time_columns
 from pacmeter.files.sheets.units import keyword
-from pacmeter.model.channels import LINE_PAIRS, PHASES
+from pacmeter.model.channels import LINE_PAIRS, PHASES, Channel
 from pacmeter.model.notes import Note
 from pacmeter.model.read_options import ReadOptions
 
@@ -95,7 +95,8 @@ def open_export(table: TableInput, mapping: ExportMapping, read: ReadOptions) ->
 def _voltages_with_harmonics(meanings: dict[int, Meaning], mapped: set[int]) -> dict[int, Meaning]:
     """Analysers list the fundamentals of both kinds of voltage, and often the harmonics of only one.
 
-    Where a mapping names phase voltages, only the line voltages that it names as well are read.
+    Where a mapping names phase voltages, only the line voltages that it names as well are read. Nor are
+    they read if they are given otherwise than the phase voltages, lest they make those unusable.
     """
     kinds = {
         column: each.channel.phase in LINE_PAIRS
@@ -103,13 +104,27 @@ def _voltages_with_harmonics(meanings: dict[int, Meaning], mapped: set[int]) -> 
         if each.channel.kind == "V"
     }
     wanted = {kinds[column] for column in kinds if meanings[column].order > 1}
-    if False in {kinds[column] for column in mapped & kinds.keys()}:
+    if False in {kinds[column] for column in mapped & kinds.keys()} or (
+        len(wanted) == 2 and not _given_alike([meanings[column] for column in kinds])
+    ):
         wanted.discard(True)
     return {
         column: each
         for column, each in meanings.items()
         if column not in kinds or column in mapped or not wanted or kinds[column] in wanted
     }
+
+
+def _given_alike(voltages: list[Meaning]) -> bool:
+    """Whether each line voltage is given once, with what a phase voltage has: fundamental, units, angles."""
+    forms: dict[Channel, set[tuple[int, str | None]]] = {}
+    for each in voltages:
+        forms.setdefault(each.channel, set()).add((min(each.order, 2), each.quantity))
+    of_phases = [form for channel, form in forms.items() if channel.phase in PHASES]
+    lines = [
+        (each.channel, each.order, each.quantity) for each in voltages if each.channel.phase in LINE_PAIRS
+    ]
+    return len(set(lines)) == len(lines) and all(forms[channel] in of_phases for channel, _, _ in lines)
 
 
 def _meanings(
