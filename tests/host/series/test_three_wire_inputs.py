@@ -60,7 +60,7 @@ def assert_true_shares(rows):
         ({"Vbc": "Vcb"}, "--reverse Vbc", {"reverse": "Vbc"}),
         ({"Vab": "Vba"}, "one of the two looks reversed", {"reverse": "Vab"}),
         ({"Vab": "Vac", "Vbc": "Vcb"}, "--swap Vb,Vc", {"swap": "Vb,Vc"}),
-        ({"Vab": "Vbc", "Vbc": "Vab"}, "turn in the order a, c, b", {"swap": "Vab,Vbc"}),
+        ({"Vab": "Vbc", "Vbc": "Vab"}, "--swap Vab,Vbc", {"swap": "Vab,Vbc"}),
     ],
 )
 def test_a_wiring_fault_is_suspected_and_can_be_put_right(really, advice, remedy):
@@ -70,6 +70,27 @@ def test_a_wiring_fault_is_suspected_and_can_be_put_right(really, advice, remedy
     assert_true_shares(attribute(study=study))
     mended = records(study)
     assert mended.prevailing(mended.find("Ia:dairy")) == pytest.approx(SITE.channels()["Ia:dairy"])
+
+
+@pytest.mark.parametrize("name", ["Vca", "Ib:mill"])
+@pytest.mark.parametrize(("factor", "miss_pct"), [(0.85, 15), (2, 50), (0, 100)])
+def test_three_that_do_not_add_up_to_zero_are_suspected(name, factor, miss_pct):
+    named = SITE.channels(ALL)
+    assert_true_shares(attribute(phasors_of(named, ORDERS), impedances=SITE.impedances()))
+    named[name] = named[name] * factor
+    found = suspicions(attribute(phasors_of(named, ORDERS), impedances=SITE.impedances()))
+    (note,) = [each for each in found if "add up to zero" in each]
+    assert name in note and note.values["pct"] == pytest.approx(miss_pct, rel=0.06)
+
+
+@pytest.mark.parametrize(("language", "words"), [("en", "carries 30 %"), ("pt-BR", "conduz 30 %")])
+def test_a_loaded_neutral_beside_two_cts_is_suspected(language, words, tmp_path):
+    named = SITE.channels()
+    larger = np.maximum(abs(named["Ia:mill"]), abs(named["Ic:mill"]))
+    idle, loaded = (phasors_of(named | {"In:mill": part * larger}, ORDERS) for part in (0.01, 0.3))
+    assert_true_shares(attribute(idle, impedances=SITE.impedances()))
+    text = text_of(loaded, tmp_path, language=language, impedances=SITE.impedances())
+    assert f"In:mill {words}" in re.sub(r"\s", " ", text)
 
 
 def test_whole_lines_swapped():
@@ -175,6 +196,44 @@ def test_an_export_of_the_two_wattmeter_connection(own, tmp_path):
     assert_imported(import_table(path, angles="own" if own else "va"))
     with pytest.raises(InputError, match="no voltage of its own phase"):
         import_table(path, angles="phase")
+
+
+def with_zeros(path, *names):
+    head, cells = path.read_text(encoding="utf-8").splitlines()
+    units = {"I": ("A", "deg"), "U": ("V", "deg")}
+    more = [f",{name} h{h} [{unit}]" for name in names for h in ORDERS for unit in units[name[0]]]
+    path.write_text(f"{head}{''.join(more)}\n{cells}{',0' * len(more)}\n", encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("zeros", [("I2",), ("U31",), ("U1", "U2", "U3")])
+def test_an_exports_zeros_for_what_is_not_connected(zeros, tmp_path):
+    path = export(tmp_path, {"Vab": "U12 h{}", "Vbc": "U23 h{}", "Ia:mill": "I1 h{}"})
+    phasors = import_table(with_zeros(path, *zeros))
+    assert_imported(phasors)
+    assert any("only zeros" in note for note in phasors.notes)
+
+
+def test_an_export_of_four_wires_keeps_an_idle_phase(tmp_path):
+    path = export(tmp_path, {"Vab": "U1 h{}", "Ia:mill": "I1 h{}"})
+    assert import_table(with_zeros(path, "U12", "I2")).channels == ("Va", "Ia", "Ib")
+
+
+@pytest.mark.parametrize(
+    ("lines", "read"),
+    [
+        ("U12 h1 [V],U12 h5 [%]", ("Va", "Vab")),
+        ("U12 h5 [%],U12 h7 [%]", ("Va",)),
+        ("U12 h1 [V],U12 h5", ("Va",)),
+        ("U12 h1 [V],U12 h5 [%],UL1-L2 h5 [%]", ("Va",)),
+    ],
+)
+def test_line_voltages_never_spoil_an_exports_phase_voltages(lines, read, tmp_path):
+    cells = ",".join("13800" if " h1 " in heading else "2" for heading in lines.split(","))
+    (tmp_path / "x.csv").write_text(f"Time,U1 h1 [V],U1 h5 [%],{lines}\n2026-03-02 10:10,7967,2,{cells}\n")
+    phasors = import_table(tmp_path / "x.csv")
+    assert phasors.channels == read
+    assert not records(Study(inputs=phasors, nominal_v=7967)).flagged.any()
 
 
 def test_an_export_with_every_name_backward_is_not_guessed_at(tmp_path):
