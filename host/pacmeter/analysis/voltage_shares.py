@@ -114,4 +114,6 @@ def _estimates(phasors: Phasors, zone: tzinfo, study: Study, progress: Progress)
     try:
         return estimate_impedances(iter([phasors]), zone, study, progress).impedances
     except InputError:
+        if study.short_circuit_mva and (phasors.orders > 1).any():  # then it is about the fault level
+            raise
         return Impedances([], estimated=[SUPPLY])

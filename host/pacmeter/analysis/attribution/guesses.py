@@ -11,7 +11,6 @@ from pacmeter.model.choices import Quantity
 from pacmeter.model.impedances import GUESS, Impedance, Impedances
 
 _ROUND_MEDIAN = 0.48  # of a round normal variable's size, against its 95 % radius
-_MOST_CANCELLED = 2  # times an unknown customer's current: the most that its impedance may draw
 _LIKELY = 0.12  # how close a fault level alone puts a supply that does not resonate
 _NEGLIGIBLE = 1e-12  # of the supply's admittance: the centre of a region that is all radius
 
@@ -20,7 +19,7 @@ def with_guesses(impedances: Impedances, quantity: Quantity) -> Impedances:
     """The guesses as rows. For the voltage, a customer with neither may be anything up to a resonance."""
     if not impedances.estimated:
         return impedances
-    rows = [*impedances.guesses, *impedances.entries]
+    rows = [*impedances.guesses, *map(_around_admittance, impedances.entries)]
     stiffest: dict[int, complex] = {}
     for each in rows:
         if each.party == SUPPLY and quantity == "voltage":
@@ -33,6 +32,13 @@ def with_guesses(impedances: Impedances, quantity: Quantity) -> Impedances:
     ]
     rows = [replace(each, basis=None) if each.basis == GUESS else each for each in (*unknown, *rows)]
     return Impedances(rows, impedances.zone, impedances.notes, impedances.estimated)
+
+
+def _around_admittance(row: Impedance) -> Impedance:
+    """An estimated customer's region, as it was found before it was written around the impedance."""
+    if row.party == SUPPLY or row.basis is None or row.uncertainty_pct is None:
+        return row
+    return replace(row, uncertainty_pct=row.uncertainty_pct / (1 + row.uncertainty_pct / 100))
 
 
 def drawn_admittances(
@@ -74,14 +80,13 @@ def estimated_parties(parties: tuple[str, ...], impedances: Impedances) -> Bools
 
 
 def _anything(radius: Floats, points: Complexes, standing: Complexes) -> Complexes:
-    """An unknown customer may be a source, or draw all its current as an impedance, in resonance or not.
-
-    Much more than that would take a source that happens to cancel the rest.
-    """
-    reach = np.minimum(radius, _MOST_CANCELLED * np.abs(standing))
+    """An unknown customer may be a source, or draw all its current as an impedance, in resonance or not."""
+    reach = np.minimum(radius, thresholds.MOST_CANCELLED * np.abs(standing))
     size = np.abs(points)
     as_load = np.where(size < _ROUND_MEDIAN / 2, 1 + points / 10, size * 1.5) * standing
-    return _passive(np.where(size < _ROUND_MEDIAN, as_load, reach * points), np.zeros(1, dtype=complex))
+    return _passive(
+        np.where(size < _ROUND_MEDIAN, as_load, reach * points * size), np.zeros(1, dtype=complex)
+    )
 
 
 def _passive(drawn: Complexes, centre: Complexes) -> Complexes:

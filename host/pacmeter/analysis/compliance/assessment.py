@@ -213,13 +213,14 @@ def _findings(indices: Sequence[Index], outcome: Outcome) -> Iterator[Finding]:
 
 
 def _if_firm(finding: Finding, split: VoltageShares | None) -> Finding:
-    """No `fail` rests on a few steps; nor on a fault level or an unknown customer, unless any value fails."""
-    if finding.verdict != "fail" or split is None or finding.interval_pct is None:
+    """On rough impedances a verdict must hold over the whole interval. No `fail` rests on a few steps."""
+    if finding.verdict == "insufficient" or split is None or finding.interval_pct is None:
         return finding
     shares = [own for order in finding.index.orders if (own := split.at(finding.index.phase, order)).basis]
     rough = any(each.partly_estimated or each.basis != RECORDS for each in shares)
-    if any(each.basis == FEW_STEPS for each in shares) or (
-        rough and not exceeds(finding.interval_pct[0], finding.index.limit_pct)
+    low, high = (exceeds(each, finding.index.limit_pct) for each in finding.interval_pct)
+    if (rough and low != high) or (
+        finding.verdict == "fail" and any(each.basis == FEW_STEPS for each in shares)
     ):
         return replace(finding, verdict="insufficient", remark="impedance in doubt")
     return finding

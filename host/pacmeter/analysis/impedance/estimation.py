@@ -18,7 +18,7 @@ from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.records import BusRecords
 from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.model.channels import FILTER, SUPPLY
-from pacmeter.model.impedances import Impedances
+from pacmeter.model.impedances import FAULT_LEVEL, Impedances
 from pacmeter.model.notes import Note, order_list
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study
@@ -126,25 +126,49 @@ def _estimates(
             )
         )
         phases = [bus for bus in phases if bus.voltage]
-    groups = [phases[0].three_phases] if phases[0].three_phases else [(bus,) for bus in phases]
-    fault_va = study.short_circuit_mva and 1e6 * study.short_circuit_mva
-    estimates = []
-    for done, group in enumerate(groups):
-        progress("estimating impedances", done, len(groups))
-        records = bus_records(group, zone, fault_va, study.nominal_kv and 1e3 * study.nominal_kv)
-        found = impedances_at(records)
-        if not records.loads:
-            notes.append(Note("estimate.no fundamental"))
-        if fault_va and not records.fault_ohm:
-            notes.append(Note("basis.needs volts"))
-        if fault_va and records.fault_ohm and found.contradiction:
-            mva = fault_va / 1e6 * records.fault_ohm / found.contradiction.value
-            notes.append(Note("basis.contradicted", stated=fault_va / 1e6, found=float(f"{mva:.2g}")))
-        rows = estimates_of(found, records, [bus.phase for bus in group], zone)
-        estimates += _explained(rows, group[0], records)
-    progress("estimating impedances", len(groups), len(groups))
+    estimates: list[Estimate] = []
+    together: list[Note] = []
+    if phases[0].three_phases:
+        progress("estimating impedances", 0, 1)
+        estimates = _of_group(phases[0].three_phases, zone, study, together)
+    if not estimates or _may_be_unlike(estimates):
+        alone: list[Note] = []
+        by_phase = []
+        for done, bus in enumerate(phases):
+            progress("estimating impedances", done, len(phases))
+            by_phase += _of_group((bus,), zone, study, alone)
+        if not estimates or _measured(by_phase):
+            estimates, together = by_phase, [*alone, *[Note("basis.unlike phases")] * bool(estimates)]
+    notes += together
+    progress("estimating impedances", 1, 1)
     places = [*(bus.phase for bus in phases), *SEQUENCES]
     return sorted(estimates, key=lambda each: places.index(each.phase))
+
+
+def _of_group(group: tuple[Bus, ...], zone: tzinfo, study: Study, notes: list[Note]) -> list[Estimate]:
+    stated = study.short_circuit_mva
+    records = bus_records(group, zone, stated and 1e6 * stated, study.nominal_kv and 1e3 * study.nominal_kv)
+    found = impedances_at(records)
+    if not records.loads:
+        notes.append(Note("estimate.no fundamental"))
+    if stated and not records.fault_ohm:
+        notes.append(Note("basis.needs volts"))
+    if stated and records.fault_ohm and found.contradiction:
+        mva = stated * records.fault_ohm / found.contradiction.value
+        notes.append(Note("basis.contradicted", stated=stated, found=float(f"{mva:.2g}")))
+    return _explained(estimates_of(found, records, [bus.phase for bus in group], zone), group[0], records)
+
+
+def _measured(estimates: list[Estimate]) -> bool:
+    return any(each.party == SUPPLY and not each.reason and each.method != FAULT_LEVEL for each in estimates)
+
+
+def _may_be_unlike(together: list[Estimate]) -> bool:
+    """One bad channel, or one unlike phase, spoils the sequences and leaves the other phases sound."""
+    spoilt = (Reason.TOGETHER, Reason.FEW_RECORDS, Reason.UNLIKE, Reason.NO_ANGLES, Reason.IMPRECISE)
+    return not _measured(together) and any(
+        each.reason in spoilt and each.party == SUPPLY for each in together
+    )
 
 
 def _explained(rows: list[Estimate], bus: Bus, records: BusRecords) -> list[Estimate]:

@@ -5,6 +5,7 @@ from datetime import tzinfo
 import numpy as np
 
 from pacmeter.analysis.bus import Bus, Signal
+from pacmeter.errors import InputError
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.loads import Load
 from pacmeter.methods.impedance.records import BusRecords, Modes
@@ -43,7 +44,8 @@ def bus_records(
         volts = _volts(first)
         back = np.exp(-1j * np.outer(first.orders, _reference(voltage[0])))[:, None]
         voltage, currents = voltage * back, {party: each * back for party, each in currents.items()}
-    star_volts = nominal_volts / np.sqrt(3) if nominal_volts else volts
+    # A fundamental that is not in volts is in %, and then so are the harmonics.
+    star_volts = nominal_volts / np.sqrt(3) if nominal_volts and harmonic[0] else volts
     line, zero = _modes(voltage[harmonic], {party: each[harmonic] for party, each in currents.items()})
     return BusRecords(
         first.orders[harmonic],
@@ -53,9 +55,23 @@ def bus_records(
         loads,
         joined,
         clock,
-        volts or star_volts,
-        3 * star_volts**2 / fault_va if fault_va and star_volts else None,
+        star_volts,
+        _fault_ohm(fault_va, star_volts, loads.get(SUPPLY)) if fault_va and star_volts else None,
     )
+
+
+def _fault_ohm(fault_va: float, volts: float, load: Load | None) -> float:
+    ohm, stated = 3 * volts**2 / fault_va, f"a fault level of {fault_va / 1e6:g} MVA"
+    advice = "Check that it is in MVA and for this bus, and that the records are in primary volts and amperes"
+    if volts / ohm > thresholds.LARGEST_FAULT:
+        raise InputError(
+            f"{stated} would be {volts / ohm / 1e3:,.0f} kA at the measured {volts:.0f} V. {advice}"
+        )
+    if load and load.peak * ohm > thresholds.HEAVIEST_LOAD:
+        raise InputError(
+            f"{stated} could not feed the measured {3e-6 * volts**2 * load.peak:.2g} MVA. {advice}"
+        )
+    return ohm
 
 
 def _linear(signal: Signal) -> Complexes:

@@ -1,8 +1,8 @@
 """Whether the steps that are put down to one side all lie along one slope.
 
 Whatever moves both sides at once moves the port along a third slope, as neatly as either side does alone.
-It shows only against the side's own steps: a test of over-identifying restrictions (Sargan, 1958), here by
-counting, so that a few coincidences of the two sides do not decide it.
+It shows only against the side's own steps. That is the idea of Sargan's test of over-identification (1958).
+The test here is our own: it counts the misses, so that a few coincidences of the two sides do not decide.
 """
 
 import numpy as np

@@ -59,7 +59,7 @@ def _supply_states(bus: BusRecords, supply: Supply, customers: list[Customer]) -
     states = StateSearch(
         lambda changes: bus.plausible(supply.within(changes).watched()),
         np.abs(whole.value) * np.isfinite(whole.chance),
-        bus.loads[SUPPLY].unexplained_sag if bus.loads else np.zeros(len(bus.joined)),
+        bus.loads[SUPPLY].banks_upstream if bus.loads else None,
         bus.clock,
         of_supply=True,
     ).states(always(whole))
@@ -112,7 +112,7 @@ def _customer_states(
     return StateSearch(
         lambda changes: customer.within(changes).evidence(supply, ohm, error),
         np.maximum(np.abs(whole.value), thresholds.SMALL_CUSTOMER * (weakest > 0) / (weakest + TINY)),
-        customer.load.switching if customer.load else np.zeros(len(bus.joined)),
+        customer.load.own_banks if customer.load else None,
         bus.clock,
         of_supply=False,
     ).states(always(whole))

@@ -134,7 +134,7 @@ def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> Supply
 
 
 def _support(circuits: Circuits, evidence: Evidence, stated: Size) -> float:
-    """The Bayes factor of the stated size against any other (Kass and Raftery, 1995)."""
+    """How much likelier the stated size is than a vague one around the values: nearly a Bayes factor."""
     if not evidence.sound.any():
         return 1.0
     likelihoods = [_curve(circuits, evidence, size).log_likelihood for size in (stated, None)]

@@ -206,7 +206,7 @@ def _spread(bare: Fit, spans: tuple[int, ...]) -> Fit:
 
 
 def _weakness(bare: Fit, applied: Complexes) -> Floats:
-    """By how much a region must grow because x may follow the instrument less than it seems (Fieller)."""
+    """By how much a region must grow because x may follow the instrument less than it seems."""
     unexplained = bare.x - bare.gain[:, None, None] * bare.instrument
     rest = np.minimum(np.abs(dot(applied, unexplained)), np.abs(dot(applied, bare.x)))
     strength = np.abs(dot(applied, bare.x).sum(axis=-1)) ** 2 / ((rest**2).sum(axis=-1) + TINY)

@@ -2,16 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.changes import TINY, both_ends, change, glitches, steps, surprise
+from pacmeter.methods.impedance.changes import TINY, both_ends, change, glitches, steps, surprise, usual
 from pacmeter.methods.impedance.instrument import without
 from pacmeter.methods.impedance.timetable import Clock, on_timetable
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
 _CURVE = (0.5, 2, 3)  # powers of the load, besides the first, that follow a source's size and angle over it
+
+
+class Switching(NamedTuple):
+    """What the fundamental shows of banks, by change."""
+
+    likeness: Floats  # to a bank's, as a log-likelihood
+    steps: Floats  # the signed size of those that stand out; else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,24 +76,30 @@ class Load:
         return found
 
     @cached_property
-    def switching(self) -> Floats:
-        """How much each change looks like that of a bank, which has no active power; or else of a motor."""
+    def own_banks(self) -> Switching:
+        """A bank's step has no active power. A motor's counts a little, as it changes the admittance too."""
         moved = self._changes.mean(axis=0)
-        reactive = np.maximum(np.abs(moved.imag) - np.abs(moved.real), 0) + thresholds.MOTOR * np.abs(
-            moved.imag
-        )
-        return surprise(reactive, self.known, self.peak)
+        reactive = np.sign(moved.imag) * np.maximum(np.abs(moved.imag) - 2 * np.abs(moved.real), 0)
+        likeness = surprise(np.abs(reactive) + thresholds.MOTOR * np.abs(moved.imag), self.known, self.peak)
+        return Switching(likeness, self._plain(reactive, thresholds.SMALLEST_BANK * self.peak, moved.imag))
 
     @cached_property
-    def unexplained_sag(self) -> Floats:
-        """How much each change of the voltage looks like that of a bank upstream."""
+    def banks_upstream(self) -> Switching:
+        """Such a bank steps the voltage by more than this load explains. So do taps and large neighbours."""
         sag, moved = change(np.nan_to_num(self.volts)), self._changes.mean(axis=0)
         left = without(
             sag[None, None].astype(complex),
             np.array([moved.real, moved.imag]),
             self.known[None].astype(float),
+        )[0, 0].real
+        volts = np.nan_to_num(self.volts).max()
+        return Switching(
+            surprise(left, self.known, volts), self._plain(left, thresholds.METER_NOISE * volts, left)
         )
-        return surprise(left[0, 0].real, self.known, np.nan_to_num(self.volts).max())
+
+    def _plain(self, changes: Floats, least: float, among: Floats) -> Floats:
+        usual_size = np.sqrt(thresholds.STEP * usual(among[None] ** 2, self.known[None])[0])
+        return np.where(self.known & (np.abs(changes) > np.maximum(usual_size, least)), changes, 0)
 
     @cached_property
     def causes(self) -> Floats:

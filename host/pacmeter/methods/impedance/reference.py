@@ -5,8 +5,8 @@ Angles are referred to the bus voltage, which a load of admittance L turns again
     δ = arg(1 + Z1·L)
 
 The background of order h then seems to turn by h·δ, at the very moment of the step. Z1 is about the supply's
-harmonic reactance over its order. A source near the bus turns with it, though, so each order gets its own Z1,
-as far as its steps tell: with the right one, the background takes no notice of them.
+harmonic reactance over its order. A source near the bus turns with it, though, so our own search gives
+each order its own Z1, as far as its steps tell: with the right one, the background takes no notice of them.
 """
 
 from dataclasses import dataclass

@@ -15,6 +15,7 @@ import scipy
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.changes import TINY, both_ends
 from pacmeter.methods.impedance.evidence import Evidence
+from pacmeter.methods.impedance.loads import Switching
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.timetable import DAY, Clock
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
@@ -52,20 +53,23 @@ class _Path(NamedTuple):
 class StateSearch:
     measure: Callable[[Bools], Evidence]  # from the changes that count
     size: Floats  # a state must differ by a part of this at some order
-    switching: Floats  # how much each change of the fundamental looks like a bank's, as a log-likelihood
+    switching: Switching | None  # None without the fundamental
     clock: Clock
     of_supply: bool
 
     def states(self, whole: State, depth: int = 0) -> list[State]:
         """`whole` itself, or the states in it."""
-        if depth == thresholds.STATE_DEPTH or (path := self._likeliest(whole)) is None:
+        if depth == thresholds.STATE_DEPTH:
             return [whole]
-        sure = whole.records & (np.abs(path.lead) > thresholds.SURE_STATE)
-        halves = (
-            State(sure & each, whole.likely & each, self.measure(both_ends(sure & each)))
-            for each in (path.lead <= 0, path.lead > 0)
-        )
-        states = [each for half in halves for each in self.states(half, depth + 1)]
+        if np.isfinite(whole.evidence.chance).any() and (lead := self._shown(whole)) is not None:
+            halves = self._halves(whole, lead)
+            found = [each.evidence for each in halves]
+            # The steps may be a tap's or a neighbour's. But only measuring both states can show them alike.
+            if self._differ(found, reactive=False) or not (found[0].sound & found[1].sound).any():
+                return [each for half in halves for each in self.states(half, depth + 1)]
+        if (path := self._likeliest(whole)) is None:
+            return [whole]
+        states = [each for half in self._halves(whole, path.lead) for each in self.states(half, depth + 1)]
         if self._differ([each.evidence for each in states], reactive=self.of_supply and path.unseen):
             return states
         # Where one of the states cannot be believed, nor can their mixture.
@@ -75,6 +79,28 @@ class StateSearch:
         return [
             replace(whole, evidence=whole.evidence.refused(misled & whole.evidence.sound, Reason.CHANGES))
         ]
+
+    def _halves(self, whole: State, lead: Floats) -> list[State]:
+        sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
+        return [
+            State(sure & each, whole.likely & each, self.measure(both_ends(sure & each)))
+            for each in (lead <= 0, lead > 0)
+        ]
+
+    def _shown(self, whole: State) -> Floats | None:
+        """Two states as the fundamental's own steps give them, if those go on and off in turn."""
+        if self.switching is None or not whole.likely.all():
+            return None
+        stepped = self.switching.steps != 0
+        signs = np.sign(self.switching.steps[stepped & ~both_ends(stepped)])
+        if not 0 < len(signs) <= thresholds.MOST_TRIED or (signs[1:] == signs[:-1]).sum() > len(signs) / 4:
+            return None
+        lead = np.r_[-signs[0], signs][np.cumsum(stepped & ~both_ends(stepped))]
+        if min((lead > 0).sum(), (lead < 0).sum()) < thresholds.NEIGHBOURHOOD:
+            return None
+        # A record between two steps holds the switching itself.
+        shown: Floats = lead * np.where(np.roll(both_ends(stepped), -1), 1, 2 * thresholds.SURE_STATE)
+        return shown
 
     def _differ(self, found: list[Evidence], reactive: bool) -> bool:
         """If `reactive`, as a bank or a line in parallel would make them, and a second cause need not."""
@@ -138,13 +164,14 @@ class StateSearch:
     @cached_property
     def _prices(self) -> Floats:
         least, most = thresholds.SWITCH_AT_BANK, thresholds.SWITCH
-        likest = max(np.quantile(self.switching, 1 - thresholds.BANK_SWITCHES), (most - least) / 2)
-        prices: Floats = np.clip(least + 2 * (likest - self.switching), least, most)
+        likeness = self.switching.likeness if self.switching else np.zeros(len(self.clock.seconds))
+        likest = max(np.quantile(likeness, 1 - thresholds.BANK_SWITCHES), (most - least) / 2)
+        prices: Floats = np.clip(least + 2 * (likest - likeness), least, most)
         return prices
 
 
 def _take_turns(second: Bools, telling: Bools) -> bool:
-    """Whether the steps change state nearly as often as at random (Wald and Wolfowitz's runs, 1940)."""
+    """Whether the steps change state nearly as often as at random."""
     of_steps = second[telling & ~both_ends(telling)]
     at_random = 2 * of_steps.sum() * (~of_steps).sum() / max(len(of_steps), 1)
     return bool(np.diff(of_steps).sum() > max(thresholds.TURNS * at_random, 2))

@@ -1,4 +1,4 @@
-"""Every tuned number of the estimator, with its reason. The networks that it expects are in `circuits`."""
+"""The numbers that decide an estimate, each with its reason. The networks expected are in `circuits`."""
 
 # Chance
 RADIUS = 2.2  # standard errors in a 95 % region: 1.7 if round, 2.0 if flat, and the errors are estimates
@@ -41,7 +41,11 @@ MOST_TRIED = 48  # the largest steps tell all that there is to tell
 LASTING = 0.85  # a load varies if it strays by more than this many changes; noise strays by 0.71
 SMALLEST_CAUSE = 0.01  # of a load's main way of changing: the ways below it are noise
 CALM_WEATHER = 0.75  # the quantile of a generator's changes above which no smooth curve explains its source
-TIMETABLE_WINDOWS = (1800, 5400)  # seconds: a timer is punctual, and a shift is not
+TIMETABLE_WINDOWS = (
+    1800,
+    5400,
+    25200,
+)  # seconds: a timer is punctual, a shift less so, and a day's work least
 RECURRENCE = 3.5  # days' worth of like steps at one time of day: a working week has 5, and chance has 1
 TWO_DAYS = 1.7  # what two steps give if one is at least 0.4 of the other
 MOSTLY_SCHEDULED = 0.8  # of the steps; chance puts about a third on a timetable
@@ -79,6 +83,7 @@ SWITCH = 14.0  # log-likelihood that a change of state must earn, as there are a
 SWITCH_AT_BANK = 4.0  # and that at the changes of the fundamental which look most like a bank's
 BANK_SWITCHES = 0.005  # how many of the changes those are: five in a week
 LEAST_SWITCH = 5e-4  # of the voltage or the load: a bank that matters moves them by many times this
+SMALLEST_BANK = 0.03  # of a customer's load: a smaller reactive step is not worth a state
 MOTOR = 0.1  # how much a load's own reactive step counts there, against a bank's
 SURE_STATE = 6.0  # log-likelihood by which a record's state must lead: one stray step gives up to 5
 OFTEN_SEEN = 0.2  # of the changes: if the evidence is in fewer, a short stay may pass between them
@@ -99,6 +104,8 @@ CONFLICT = 0.1  # Bayes factor below which the records contradict the fault leve
 CONFIRMED = 0.5  # and that above which it lets doubtful steps count
 ABOUT_AS_CLOSE = 1.5  # times the radius: if the records alone come that close, the answer rests on them
 BOTH_HELD = 1.4  # times the distance between the two: a 95 % region's interval reaches 0.8 of its radius
+LARGEST_FAULT = 2e5  # amperes: no switchgear is built for more
+HEAVIEST_LOAD = 0.5  # of the fault level: the most that any supply can deliver
 
 # Answers
 NARROWEST = 0.003  # tables have few digits
@@ -107,4 +114,5 @@ WIDEST_SUPPLY = 0.45  # a wider region is no estimate
 WIDEST_CUSTOMER = 0.6  # shares depend far less on a customer's impedance
 LOAD_ERROR = 0.5  # one standard error of a customer's size, as its peak load gives it
 OTHER_SEQUENCE = 2.0  # the radius with which one sequence stands for an unknown one: Z0 is up to 3 Z1
-UNKNOWN_CUSTOMER = 1.5  # the radius of its admittance, in times the supply's: a resonance is at 1
+UNKNOWN_CUSTOMER = 4.0  # the radius of its admittance, in times the supply's: a bank well above resonance
+MOST_CANCELLED = 8.0  # times its current: more would take a source that happens to cancel the rest

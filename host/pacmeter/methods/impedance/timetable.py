@@ -33,8 +33,10 @@ def on_timetable(changes: np.ndarray, stepped: Bools, clock: Clock) -> Bools:
     sums = np.zeros((len(changes), len(days) * _SLOTS, changes.shape[1]), dtype=changes.dtype)
     series, record = np.nonzero(stepped)
     np.add.at(sums, (series, (day * _SLOTS + slot)[record]), changes[series, :, record])
-    punctual, roughly = (_agreeing_days(sums, seconds)[:, slot] for seconds in thresholds.TIMETABLE_WINDOWS)
-    recurring = np.maximum(punctual, roughly) >= thresholds.RECURRENCE * max(len(days) / _WEEK, 1) ** 0.5
+    punctual, *roughly = (_agreeing_days(sums, seconds)[:, slot] for seconds in thresholds.TIMETABLE_WINDOWS)
+    recurring = (
+        np.max([punctual, *roughly], axis=0) >= thresholds.RECURRENCE * max(len(days) / _WEEK, 1) ** 0.5
+    )
     # A short campaign has few working days. Two are enough if nearly all the steps recur, as chance's do not.
     twice = punctual >= thresholds.TWO_DAYS
     found: Bools = stepped & (
