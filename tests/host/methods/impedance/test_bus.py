@@ -1,8 +1,12 @@
 """How the parts are put together, on one bus with one customer."""
 
+from dataclasses import replace
+from datetime import UTC
+
 import numpy as np
 import pytest
 
+from pacmeter.analysis.impedance.rows import estimates_of
 from pacmeter.methods.impedance.bus import impedances_at
 from pacmeter.methods.impedance.findings import NO_NEUTRAL
 from pacmeter.methods.impedance.reasons import Reason
@@ -41,13 +45,15 @@ def modes(size, ohm, background=0.0, siemens=1e-4, emitted=1.0):
     return Modes(voltage, {SUPPLY: -current, "mill": current})
 
 
-def found_at(records, size, orders=ORDERS, zero=None, one_phase=False, volts=11e3, fault_ohm=None):
+def bus_of(records, size, orders=ORDERS, zero=None, one_phase=False, volts=11e3, fault_ohm=None):
     own = load(0.01 * size * (1 + 0.001 * gaussian(np.random.default_rng(2), WEEK)), volts)
     loads = {SUPPLY: own, "mill": own}
     joined = np.ones(WEEK, dtype=bool)
-    return impedances_at(
-        BusRecords(orders, records, zero, one_phase, loads, joined, clock(), volts, fault_ohm)
-    )
+    return BusRecords(orders, records, zero, one_phase, loads, joined, clock(), volts, fault_ohm)
+
+
+def found_at(*records, **bus):
+    return impedances_at(bus_of(*records, **bus))
 
 
 def supply_of(found):
@@ -97,7 +103,7 @@ def contradicted(fault_ohm, orders=ORDERS, emitted=1.0, **bus):
 
 
 @pytest.mark.parametrize(("fault_ohm", "expected"), [(0.8, False), (1.2, False), (0.55, True)])
-def test_a_fault_level_may_be_a_fifth_off_but_not_twofold(fault_ohm, expected):
+def test_a_fault_level_may_be_a_fifth_off_but_not_nearly_half(fault_ohm, expected):
     assert contradicted(fault_ohm) == expected
 
 
@@ -152,3 +158,37 @@ def test_a_customers_bank_is_a_state_only_if_it_matters_against_the_supply(sieme
     admittance = siemens * (1 + 1j * (np.arange(WEEK) >= 500))
     records = modes(size, line(ORDERS), background, admittance, emitted=3.0)
     assert len(found_at(records, size).parties["mill"].states) == count
+
+
+@pytest.mark.parametrize(("elsewhere", "reason"), [(12, None), (7, Reason.TOGETHER)])
+def test_steps_are_refused_only_if_chance_would_hardly_make_so_many_miss(elsewhere, reason):
+    """Three of twenty meet a step of the background: by Poisson, once in 500 campaigns, and once in 2000."""
+    size = 0.5 + 0.5 * (walk(marked(range(20, 1000, 49))) % 2)
+    at = marked([69, 363, 706, *range(40, 40 + 49 * elsewhere, 49)])
+    background = walk(5 * at * phases(np.random.default_rng(0), 3, 1, WEEK))
+    found = supply_of(found_at(modes(size, line(ORDERS), background), size))
+    assert found.reason.tolist() == [reason] * 3
+
+
+def test_a_zero_sequence_that_is_unknown_may_be_nearly_three_times_the_others():
+    size = irregular_load()
+    records = modes(size, line(ORDERS))
+    zero = Modes(0.2 * records.voltage, {party: 0 * each for party, each in records.currents.items()})
+    bus = bus_of(records, size, zero=zero)
+    found = impedances_at(bus)
+    own = found.parties[SUPPLY]
+    found.parties[SUPPLY] = own._replace(zero=replace(own.zero, radius=np.full(3, np.inf)))
+    rows = [row for row in estimates_of(found, bus, ["a"], UTC) if (row.party, row.phase) == (SUPPLY, "zero")]
+    assert [row.order for row in rows] == ORDERS.tolist()
+    for row in rows:
+        assert abs(2.9 * line(row.order) / row.ohm - 1) < row.radius < abs(6 * line(row.order) / row.ohm - 1)
+
+
+@pytest.mark.parametrize(("with_steps", "watched"), [(2, True), (4, False)])
+def test_a_rough_line_is_watched_for_states_only_where_few_orders_have_steps(with_steps, watched):
+    size, orders = irregular_load(), np.array([5, 7, 11, 13, 17])
+    stepless = (np.arange(5) >= with_steps)[:, None, None]
+    background, drawn = stepless * gaussian(np.random.default_rng(4), 2, 5, 1, WEEK)
+    records = modes(np.where(stepless, 1 + 0.3 * drawn, size), line(orders), background)
+    found = bus_of(records, size, orders).supply(records).watched()
+    assert found.lever[-1].any() == watched

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pacmeter.analysis.impedance.records import _joined
 from pacmeter.methods.impedance import changes
 from tests.host.methods.impedance.constructed import (
     DAY,
@@ -138,3 +139,11 @@ def test_more_restless_is_seldom_said_by_chance_and_is_said_of_a_real_rise():
     usable = every(unrest)
     assert changes.more_restless(unrest, at, usable, at.sum()).mean() < 0.01
     assert changes.more_restless(unrest + 0.3 * at, at, usable, at.sum()).mean() > 0.95
+
+
+@pytest.mark.parametrize(("missing", "joined"), [(2, True), (6, False)])
+def test_a_change_is_taken_across_minutes_without_records_but_not_across_an_hour(missing, joined):
+    times = np.datetime64("2024-03-04") + np.timedelta64(10, "m") * np.arange(40)
+    kept = ~marked(range(20, 20 + missing), 40)
+    assert _joined(times, kept)[20] == joined  # they are flagged
+    assert _joined(times[kept], kept[kept])[20] == joined  # they are absent

@@ -1,12 +1,18 @@
+from datetime import UTC
+
 import numpy as np
 import pytest
 
+from pacmeter.analysis.attribution.guesses import with_guesses
 from pacmeter.methods.impedance import thresholds
 from pacmeter.methods.impedance.changes import change
 from pacmeter.methods.impedance.customer import Customer, from_emission, lasting
+from pacmeter.model.channels import SUPPLY
+from pacmeter.model.impedances import Impedance, Impedances
 from tests.host.methods.impedance.constructed import (
     OHM,
     SIEMENS,
+    WEEK,
     every,
     gaussian,
     least_squares,
@@ -121,3 +127,21 @@ def test_a_known_customers_emission_shows_the_supply():
 def test_an_unknown_customers_emission_shows_nothing():
     supply, customer = with_steps_upstream(0)
     assert from_emission(supply, [customer]) is None
+
+
+@pytest.mark.parametrize(("elsewhere", "widened"), [(15, False), (7, True)])
+def test_steps_that_miss_more_often_than_chance_widen_the_region(elsewhere, widened):
+    """Two of twenty meet a stir of its own source: by Poisson, once in 25 campaigns, and once in 100."""
+    rng = np.random.default_rng(0)
+    background = 400 * marked(range(20, 1000, 49)) * phases(rng, 1, 1, WEEK) + phases(rng, 1, 1, WEEK)
+    stirs = marked([69, 363, *range(40, 40 + 49 * elsewhere, 49)])
+    drawn = np.where(stirs, 9, 1) * phases(rng, 1, 1, WEEK)
+    found = Customer(port(*solved(walk(background), walk(drawn))), None, [], no_clock()).alone
+    assert covered(found) == 1
+    assert covered(found, SIEMENS + 9 / 400) == widened
+
+
+def test_the_region_of_an_unknown_customer_holds_a_resonance_with_the_supply():
+    known = Impedances([Impedance(SUPPLY, 5, OHM)], UTC, [], {SUPPLY, "mill"})
+    (guess,) = (each for each in with_guesses(known, "voltage").entries if each.party == "mill")
+    assert abs(-1 / OHM - 1 / guess.ohm) < guess.uncertainty_pct / 100 / abs(guess.ohm)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pacmeter.methods.impedance import circuits
+from pacmeter.methods.impedance.circuits import Circuits
 from pacmeter.methods.impedance.curve import Size
 from pacmeter.methods.impedance.findings import OTHER_ORDERS, basis_of, customer_findings, supply_findings
 from pacmeter.methods.impedance.reasons import Reason
@@ -73,7 +74,8 @@ def test_the_fault_level_alone_answers_and_allows_for_a_resonance(stated):
     assert found.estimated.all()
     assert set(found.method) == {FAULT_LEVEL}
     assert holds(found)
-    assert holds(found, 1 / (1 / TRUTH + 0.01 + 1j * ORDERS / 6**2) * [1, 0, 0, 0] + TRUTH * [0, 1, 1, 1])
+    below_a_resonance_at_the_sixth = 1 / (1 / TRUTH[0] + 0.01 + 5j / 6**2)
+    assert abs(found.value[0] - below_a_resonance_at_the_sixth) < found.radius[0]
 
 
 def test_close_records_that_agree_with_the_fault_level_rest_on_themselves():
@@ -146,3 +148,27 @@ def test_a_customers_orders_borrow_from_each_other_whatever_its_load_says(load):
     found = customer_findings(CUSTOMERS, evidence(ADMITTANCE, np.array([0.02, NONE, 0.02, 0.02])), load)
     assert holds(found, ADMITTANCE)
     assert found.value[1] == pytest.approx(ADMITTANCE[1], rel=0.1)
+
+
+# With one circuit and an exact measurement of 1, the Bayes factor of a stated size s ± 10 % is
+# 10 / s · exp(−50 · (1 − 1 / s)²): 0.82 at 1.27, 0.30 at 1.34, 0.22 at 1.36 and 0.056 at 1.45.
+ONE_CIRCUIT = Circuits(np.ones((1, 2), dtype=complex), np.full((1, 2), 0.001), np.ones(1))
+EXACT = evidence(np.ones(2), np.array([0.001, NONE]))
+
+
+@pytest.mark.parametrize(("stated", "contradicted"), [(1.36, False), (1.45, True)])
+def test_only_strong_evidence_contradicts_the_fault_level(stated, contradicted):
+    found = supply_findings(ONE_CIRCUIT, EXACT, [], Size(stated, 0.1))
+    assert (found.contradiction is not None) == contradicted
+
+
+@pytest.mark.parametrize(("stated", "count"), [(1.27, True), (1.34, False)])
+def test_doubtful_steps_count_only_if_the_odds_are_about_even_or_better(stated, count):
+    found = supply_findings(ONE_CIRCUIT, evidence(np.ones(2), NONE), [EXACT], Size(stated, 0.1))
+    assert (found.size.value < 0.95 * stated) == count
+
+
+def test_a_customer_that_is_hardly_measured_is_within_about_twice_its_load():
+    found = customer_findings(ONE_CIRCUIT, evidence(np.ones(2), np.array([30, NONE])), 1.0)
+    assert holds(found, 1.8)
+    assert not holds(found, 2.5)

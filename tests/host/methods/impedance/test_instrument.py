@@ -191,3 +191,20 @@ def test_many_causes_bias_two_stages_but_not_the_jackknife():
     first_stage = x @ np.linalg.pinv(causes) @ causes
     assert abs((by_the_textbook(y, x, first_stage) - OHM).mean()) > 0.25
     assert abs((by_the_textbook(y, x, predicted(x, causes)) - OHM).mean()) < 0.06
+
+
+def test_rare_steps_in_pure_scatter_are_measured_as_by_means_of_24_records():
+    rng = np.random.default_rng(0)
+    x = 4 * marked(range(100, 1500, 200), 1500) * phases(rng, 40, 1, 1500)
+    y = OHM * x + change(gaussian(rng, 40, 1, 1500))
+    assert rms(fit(y, x, x, every(y)).slope - OHM) < np.sqrt(2 / 24 / 7) / 4  # of 7 steps of 4
+
+
+@pytest.mark.parametrize(("scatter", "bare"), [(3.3, True), (7.0, False)])
+def test_a_longer_span_must_gain_clearly(scatter, bare):
+    """A span of 3 takes the variance from 1 + 2·scatter to 4.6 + 0.4·scatter: 12 % and 30 % off the error."""
+    rng = np.random.default_rng(0)
+    x = 40 * marked(range(30, 2000, 60), 2000) * phases(rng, 10, 1, 2000)
+    y = OHM * x + gaussian(rng, 10, 1, 2000) + np.sqrt(scatter) * change(gaussian(rng, 10, 1, 2000))
+    same = np.isclose(fit(y, x, x, every(y)).slope, fit(y, x, x, every(y), spans=(0,)).slope, rtol=1e-9)
+    assert (same == bare).mean() >= 0.8

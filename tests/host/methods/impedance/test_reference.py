@@ -50,6 +50,11 @@ def test_an_order_whose_background_is_near_gets_a_turn_of_its_own():
     assert slopes(turn.undone(seen)) == pytest.approx(line(ORDERS), rel=0.04)
 
 
+def test_many_noisy_steps_outvote_the_belief_that_the_background_is_far():
+    load, seen = measured(shown=(1, 0.3, 1), noise=np.array([0.001, 0.015, 0.001])[:, None, None])
+    assert find_turn(seen, load, seen.di * AT).reactance[1] == pytest.approx(0.3, abs=0.2)
+
+
 def test_steps_that_cannot_tell_the_turn_leave_the_doubt_that_a_near_source_is_possible():
     load, seen = measured(shown=(1, 1, 0.3), noise=np.array([0.001, 0.001, 1])[:, None, None])
     turn = find_turn(seen, load, seen.di * AT)

@@ -49,3 +49,12 @@ def test_aligned_slopes_lie_within_their_errors():
     off = np.abs(found.slopes / np.array([[OHM], [-1 / SIEMENS]]) - 1)
     assert ((off < thresholds.RADIUS * errors).mean(axis=1) > 0.93).all()
     assert np.median(errors[0]) < 0.015
+
+
+def test_a_dozen_huge_steps_along_another_slope_do_not_outvote_the_rest():
+    rng = np.random.default_rng(0)
+    own, huge = marked(range(10, 370, 10), COUNT), marked(range(15, 375, 30), COUNT)
+    drawn = (300 * own + 600 * huge) * phases(rng, 1, 1, COUNT) + gaussian(rng, 1, 1, COUNT)
+    port = supply_port(walk(gaussian(rng, 1, 1, COUNT) - 0.5 * OHM * huge * drawn), walk(drawn))
+    found = Sources(port, np.array([[1, -1.2 * OHM], [SIEMENS, 1]])[..., None]).bundled(0)
+    assert found.slopes[0] == pytest.approx([OHM], rel=0.02)

@@ -23,7 +23,7 @@ RECORDS = np.arange(WEEK)
 
 
 def states_of(times, sizes=20.0, of_supply=False, switching=0.0, timed=False, orders=3, noise=1.0):
-    """Of an impedance that is so many `times` the usual one in each record, seen by changes of these sizes."""
+    """Of an impedance that is `times` the usual one in each record, seen by changes of these sizes."""
     rng = np.random.default_rng(0)
     x = sizes * phases(rng, orders, 1, WEEK)
     y = OHM * (times * x + noise * gaussian(rng, orders, 1, WEEK))
@@ -114,7 +114,9 @@ def test_the_clock_finds_a_daily_bank_from_steps_too_few_for_each_day():
     on = (RECORDS % DAY >= 42) & (RECORDS % DAY < 114)
     sizes = 6.0 * marked(range(5, WEEK, 19))
     assert len(states_of(1 + 0.5 * on, sizes, orders=2)) == 1
-    low, high = states_of(1 + 0.5 * on, sizes, orders=2, timed=True)
+    states = states_of(1 + 0.5 * on, sizes, orders=2, timed=True)
+    assert len(states) == 2
+    low, high = states
     assert (high.records & ~on).sum() == (low.records & on).sum() == 0
     assert (low.records | high.records).mean() > 0.6
 
@@ -137,3 +139,18 @@ def test_a_supply_that_switches_twice_a_day_among_a_hundred_steps_has_states():
 def test_a_customer_that_keeps_changing_has_states_only_if_it_is_often_seen(apart, count):
     on = toggled(range(100, WEEK, 100))
     assert len(states_of(1 + 0.6 * on, 20.0 * marked(range(1, WEEK, apart)))) == count
+
+
+def test_only_the_few_changes_most_like_a_banks_place_its_switches():
+    switches = np.arange(140, WEEK, 160)
+    motors = marked([*(switches - 4), *(switches + 4)])
+    on, at = toggled(switches), marked(range(10, WEEK, 20))
+    _, high = states_of(
+        1 + 0.6 * on, 20.0 * at, of_supply=True, switching=20.0 * marked(switches) + 14.0 * motors
+    )
+    assert (high.records == on).all()
+
+
+def test_changes_that_each_tell_little_are_enough_to_watch_a_customer():
+    on = toggled(range(112, WEEK, 112))
+    assert values(states_of(1 + 0.6 * on, 0.75, orders=8, noise=0.01)) == pytest.approx([1, 1.6], rel=0.02)
