@@ -172,3 +172,8 @@ def test_a_customer_that_is_hardly_measured_is_within_about_twice_its_load():
     found = customer_findings(ONE_CIRCUIT, evidence(np.ones(2), np.array([30, NONE])), 1.0)
     assert holds(found, 1.8)
     assert not holds(found, 2.5)
+
+
+def test_doubtful_steps_weigh_more_than_the_fault_level_that_confirms_them():
+    found = supply_findings(ONE_CIRCUIT, evidence(np.ones(2), NONE), [EXACT], Size(1.2, 0.1))
+    assert 1.02 < found.size.value < 1.1

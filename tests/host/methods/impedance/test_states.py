@@ -102,10 +102,12 @@ def test_a_bank_seen_at_the_fundamental_places_the_switch_between_those_steps():
     assert (high.records == (RECORDS >= 500)).all()
 
 
-def test_one_stray_step_does_not_make_its_neighbours_sure_of_the_wrong_state():
+def test_one_small_stray_step_does_not_make_its_neighbours_sure_of_the_wrong_state():
     at = marked(range(10, WEEK, 20))
     times = 1 + 0.6 * (toggled([500]) & ~marked([510]))
-    low, high = states_of(times, 20.0 * at, orders=1, noise=0.3)
+    low, high = states_of(times, np.where(marked([510]), 4.5, 20.0) * at, orders=1, noise=0.1)
+    assert low.likely[500:510].all()
+    assert not low.records[500:].any()
     assert low.records[:450].all()
     assert high.records[570:].all()
 
