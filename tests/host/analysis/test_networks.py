@@ -33,6 +33,7 @@ def test_a_week_is_answered_and_never_confidently_wrong(name):
     }
     assert scores["true"].answered_pct == scores["fault level"].answered_pct == 100
     assert scores["nothing"].answered_pct >= ANSWERED.get(name, 0)
+    assert scores["true"].worst_error <= 15
     for mode, got in scores.items():
         assert got.wrong == 0, mode
         assert got.answered_pct == 0 or got.covered_pct >= 90, mode
@@ -45,7 +46,7 @@ def test_a_week_is_answered_and_never_confidently_wrong(name):
 @pytest.mark.parametrize("group", GROUPS)
 def test_the_targets_hold_over_five_seeds(group):
     marks = study(GROUPS[group], range(1, 6))
-    assert [target(marks) for target in targets.TARGETS[1:]] == [[], [], []]
+    assert [target(marks) for target in targets.TARGETS] == [[], [], [], []]
 
 
 def by_place(rows):

@@ -159,6 +159,9 @@ def measured_coupling(bus: Bus, siemens: Complexes) -> Complexes:
         2, 0, 1
     )
     usable = np.isfinite(voltage + current + own).all(axis=1) & ~bus.flagged & (bus.orders > 1)[:, None]
+    # Unlike rows for the phases already hold their own coupling between the sequences.
+    alike = np.abs(in_sequences(siemens)[0, 0, 1]) < 1e-9 * np.abs(in_sequences(siemens)[0, 0, 0])
+    usable &= alike.T
     found = supply_coupling(np.nan_to_num(voltage), np.nan_to_num(current), np.nan_to_num(own), usable)
     between_phases: Complexes = in_phases(found[None, :, :, None])[0]
     return between_phases

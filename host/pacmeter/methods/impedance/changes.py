@@ -133,7 +133,10 @@ def hidden_steps(changes: Complexes, usable: Bools, level: Floats) -> Bools:
     powers = between_means(changes * usable[:, None])
     peaks = usable & (powers == scipy.ndimage.maximum_filter1d(powers, len(_MEANS)))
     found = peaks & (powers > thresholds.HIDDEN_STEP * np.maximum(usual(powers, usable), noise_of(level) / 4))
-    enough: Bools = found & (found.sum(axis=-1, keepdims=True) >= thresholds.FEWEST_HIDDEN)
+    fewest = np.maximum(
+        thresholds.FEWEST_HIDDEN, thresholds.HIDDEN_BY_CHANCE * usable.sum(axis=-1, keepdims=True)
+    )
+    enough: Bools = found & (found.sum(axis=-1, keepdims=True) >= fewest)
     return enough
 
 

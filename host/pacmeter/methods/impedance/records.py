@@ -53,7 +53,8 @@ class BusRecords:
     def supply(self, modes: Modes) -> Supply:
         loads = [load for party, load in self.loads.items() if party != SUPPLY]
         total = self.loads[SUPPLY].mean if self.loads else np.zeros(len(self.joined), dtype=complex)
-        return Supply(self.port(modes, SUPPLY), loads, total, self.clock, self.fault_ohm)
+        upstream = self.loads[SUPPLY].banks_upstream.steps != 0 if self.loads else np.zeros_like(self.joined)
+        return Supply(self.port(modes, SUPPLY), loads, total, upstream, self.clock, self.fault_ohm)
 
     def customer(self, modes: Modes, party: str) -> Customer:
         others = [load for name, load in self.loads.items() if name not in (SUPPLY, party)]

@@ -26,6 +26,7 @@ class Supply:
     port: Port
     loads: list[Load]  # the customers'
     total_load: Complexes  # (record,), siemens
+    upstream: Bools  # the changes at which the voltage shows a step outside these loads
     clock: Clock
     fault_ohm: float | None
 
@@ -57,8 +58,9 @@ class Supply:
         if generators := [load for load in self.loads if load.generates]:
             calm = np.all([load.calm for load in generators], axis=0)
             port = controlled(port.only(calm), np.vstack([load.controls for load in generators]))
-        own, found = from_own_changes(port, self.clock, SUPPLY_SIDE)
-        own = own.widened(self._turn.error(port, found))
+        downstream = port.only(~self.upstream | self._stepped)
+        own, found = from_own_changes(downstream, self.clock, SUPPLY_SIDE)
+        own = own.widened(self._turn.error(downstream, found))
         if generators:  # gusts and clouds leave a few leaps that no curve of the load explains
             own = own.without(own.steps < thresholds.MANY_STEPS)
         irregular = self._stepped & ~self._scheduled
@@ -97,6 +99,8 @@ class Supply:
             calm = port.usable & ~self._stepped
             own = predicted(port.di, self._causes * ~self._stepped) + found.instrument
             disagree |= shares_variation(port, found, own, stepped & port.usable, calm, known=True)
+        # The orders share these steps. If most find them at odds, the rest only fail to notice.
+        disagree |= 2 * (disagree & evidence.sound).sum() > evidence.sound.sum()
         return evidence.refused(disagree & evidence.sound, Reason.TOGETHER)
 
     def _instrument(self, port: Port, stepped: Bools) -> Complexes:

@@ -34,6 +34,7 @@ PLAIN_STEP = 400.0  # no tail of a restless source gets there
 NO_COINCIDENCE = 3  # along one slope; where both sides step, one or two may be of both at once
 FEW_STEPS = 6  # fewer may be one day of a timetable, and are no ground for naming anybody
 FEWEST_HIDDEN = 10  # well above the few that chance gives
+HIDDEN_BY_CHANCE = 0.014  # of the changes: twice what chance gives a source that keeps its angle
 MANY_STEPS = 12  # more than a deliberate test has, and enough to predict a source from its load
 MOST_TRIED = 48  # the largest steps tell all that there is to tell
 
@@ -85,7 +86,7 @@ BANK_SWITCHES = 0.005  # how many of the changes those are: five in a week
 LEAST_SWITCH = 5e-4  # of the voltage or the load: a bank that matters moves them by many times this
 SMALLEST_BANK = 0.03  # of a customer's load: a smaller reactive step is not worth a state
 MOTOR = 0.1  # how much a load's own reactive step counts there, against a bank's
-SURE_STATE = 6.0  # log-likelihood by which a record's state must lead: one stray step gives up to 5
+SURE_STATE = 6.0  # log-likelihood by which a record's state must lead: odds of 400 to 1
 OFTEN_SEEN = 0.2  # of the changes: if the evidence is in fewer, a short stay may pass between them
 STAYS = 0.5  # of what two slopes explain: states explain nearly all, and two causes only their lucky runs
 TURNS = 0.3  # of the turns at random: a bank that switches twice a day among a hundred steps stays below

@@ -100,10 +100,11 @@ def test_means_show_steps_that_the_records_scatter_hides():
     assert hidden_among(moved)[:, at].mean() > 0.8
 
 
-def test_a_week_of_scatter_hides_no_steps_and_seldom_does_along_one_line():
-    scatter = changes.change(gaussian(np.random.default_rng(0), 200, 1, WEEK))
+@pytest.mark.parametrize("weeks", [1, 4])
+def test_scatter_hides_no_steps_even_along_one_line(weeks):
+    scatter = changes.change(gaussian(np.random.default_rng(0), 200, 1, weeks * WEEK))
     assert not hidden_among(scatter).any()
-    assert hidden_among(scatter.real).any(axis=-1).mean() < 0.1
+    assert hidden_among(scatter.real).any(axis=-1).mean() < 0.01
 
 
 def test_between_means_is_five_records_against_the_five_before():

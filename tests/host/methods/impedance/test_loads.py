@@ -39,7 +39,7 @@ def test_a_glitch_and_a_missing_record_are_not_steps():
 
 def test_only_the_steps_of_the_working_day_are_scheduled():
     shifts = sorted(DAY * day + slot for day in range(5) for slot in (42, 102))
-    found = load(1 + toggled(shifts) + 0.5 * toggled([70, 410, 900]) + noise())
+    found = load(1 + toggled(shifts) + 0.5 * toggled([72, 425, 865]) + noise())
     assert np.flatnonzero(found.scheduled).tolist() == shifts
 
 
@@ -80,12 +80,19 @@ def test_calm_weather_is_most_of_the_time_but_none_of_the_gusts():
 
 def test_a_bank_looks_more_like_switching_than_a_motor_of_five_times_its_size():
     siemens = 3 + 0.1j * toggled([200]) + (0.8 - 0.5j) * toggled([400]) + 0.5 * toggled([600]) + noise()
-    bank, motor, heater = load(siemens).switching[[200, 400, 600]]
+    bank, motor, heater = load(siemens).own_banks.likeness[[200, 400, 600]]
     assert bank > motor > heater + 3
+
+
+def test_only_a_step_without_active_power_is_plainly_a_bank_s():
+    siemens = 3 + 0.3j * toggled([200, 700]) + (0.8 - 0.5j) * toggled([400]) + noise()
+    found = load(siemens).own_banks.steps
+    assert np.flatnonzero(found).tolist() == [200, 700]
+    assert found[[200, 700]] == pytest.approx([0.3, -0.3], abs=0.03)
 
 
 def test_a_sag_that_the_load_explains_does_not_look_like_a_bank_upstream():
     siemens = 1 + toggled(range(50, WEEK, 100)) + noise()
     volts = 230 - 8 * siemens.real + 2 * toggled([500]) + noise(0.1, 1).real
-    assert load(siemens, volts).unexplained_sag.argmax() == 500
+    assert load(siemens, volts).banks_upstream.likeness.argmax() == 500
     assert np.abs(np.diff(volts)).argmax() + 1 != 500

@@ -6,6 +6,7 @@ import pytest
 
 from pacmeter.methods.impedance.evidence import evidence_of
 from pacmeter.methods.impedance.instrument import fit
+from pacmeter.methods.impedance.loads import Switching
 from pacmeter.methods.impedance.states import StateSearch, _lead, always
 from tests.host.methods.impedance.constructed import (
     DAY,
@@ -35,7 +36,7 @@ def states_of(times, sizes=20.0, of_supply=False, switching=0.0, timed=False, or
     search = StateSearch(
         measure,
         np.full(orders, abs(OHM)),
-        switching * np.ones(WEEK),
+        Switching(switching * np.ones(WEEK), np.zeros(WEEK)),
         clock() if timed else no_clock(),
         of_supply,
     )

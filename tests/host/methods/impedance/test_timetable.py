@@ -4,7 +4,7 @@ import pytest
 from pacmeter.methods.impedance.timetable import mostly_scheduled, on_timetable
 from tests.host.methods.impedance.constructed import DAY, WEEK, clock, marked, no_clock, phases
 
-OTHERS = [20, 250, 410, 445, 700, 850, 930, 1000]  # steps at all sorts of hours
+OTHERS = [10, 250, 410, 437, 700, 850, 950, 1000]  # steps at all sorts of other hours, on and off in turn
 
 
 def daily(days, slot=48, late=0):
@@ -14,6 +14,7 @@ def daily(days, slot=48, late=0):
 def scheduled(at, sizes=1.0, count=WEEK, times=clock):
     moved = np.zeros((1, 1, count), dtype=complex)
     moved[..., at] = sizes
+    moved[..., [each for each in OTHERS[1::2] if each in at]] *= -1
     return np.flatnonzero(on_timetable(moved, moved[:, 0] != 0, times(count))).tolist()
 
 
@@ -26,8 +27,13 @@ def test_a_shift_may_start_twenty_minutes_early_or_late():
     assert scheduled([*at, *OTHERS]) == at.tolist()
 
 
-def test_steps_an_hour_apart_from_day_to_day_are_no_timetable():
-    assert scheduled(daily(5, late=6 * np.arange(5))) == []
+def test_a_day_s_work_may_start_two_hours_early_or_late():
+    at = daily(5, late=np.array([-12, 9, -4, 7, 0]))
+    assert scheduled(at) == at.tolist()
+
+
+def test_steps_four_hours_apart_from_day_to_day_are_no_timetable():
+    assert scheduled(daily(5, late=24 * np.arange(5))) == []
 
 
 def test_steps_at_one_time_of_day_that_cancel_are_no_timetable():
