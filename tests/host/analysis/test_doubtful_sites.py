@@ -1,4 +1,4 @@
-"""Sites on which an estimate could blame the wrong party. The truth is the circuit, solved source by source."""
+"""Sites on which an estimate could blame the wrong party. The truth is each source solved alone."""
 
 from dataclasses import replace
 
@@ -60,7 +60,7 @@ def rng():
 
 
 def test_an_unknown_bank_in_resonance_fails_no_limit(rng):
-    # 2.8 Mvar resonates near order 7 and lifts a steady background over the limit. The mill emits next to nothing.
+    # The bank resonates near order 7 and lifts a steady background. The mill emits next to nothing.
     channels, truths = site(rng, 0.5 + 0.5 * irregular(rng, 40), mw=0.02, mvar=2.8)
     phasors = phasors_of(channels, ORDERS)
     table = pacmeter.attribute(phasors, study=STATED)

@@ -62,6 +62,7 @@ def _supply_states(bus: BusRecords, supply: Supply, customers: list[Customer]) -
         bus.loads[SUPPLY].banks_upstream if bus.loads else None,
         bus.clock,
         of_supply=True,
+        has_fallback=bool(bus.fault_ohm),
     ).states(always(whole))
     if len(states) > 1 or whole.close.all() or (emitted := from_emission(supply.port, customers)) is None:
         return states

@@ -56,22 +56,30 @@ class StateSearch:
     switching: Switching | None  # None without the fundamental
     clock: Clock
     of_supply: bool
+    has_fallback: bool = False  # a state then gets an impedance even where nothing is measured
 
     def states(self, whole: State, depth: int = 0) -> list[State]:
         """`whole` itself, or the states in it."""
         if depth == thresholds.STATE_DEPTH:
             return [whole]
-        if np.isfinite(whole.evidence.chance).any() and (lead := self._shown(whole)) is not None:
-            halves = self._halves(whole, lead)
-            found = [each.evidence for each in halves]
-            # The steps may be a tap's or a neighbour's. But only measuring both states can show them alike.
-            if self._differ(found, reactive=False) or not (found[0].sound & found[1].sound).any():
-                return [each for half in halves for each in self.states(half, depth + 1)]
-        if (path := self._likeliest(whole)) is None:
-            return [whole]
-        states = [each for half in self._halves(whole, path.lead) for each in self.states(half, depth + 1)]
-        if self._differ([each.evidence for each in states], reactive=self.of_supply and path.unseen):
+        shown = self._shown(whole) if self.has_fallback or np.isfinite(whole.evidence.chance).any() else None
+        # Where the fundamental hides a switch, as behind a load's step, the harmonics may place it.
+        complete = (
+            shown is not None and (np.abs(shown) < thresholds.SURE_STATE).sum() < thresholds.NEIGHBOURHOOD
+        )
+        if complete and (states := self._as_shown(whole, shown, depth)):
             return states
+        states = []
+        if path := self._likeliest(whole):
+            states = [
+                each for half in self._halves(whole, path.lead) for each in self.states(half, depth + 1)
+            ]
+            if self._differ([each.evidence for each in states], reactive=self.of_supply and path.unseen):
+                return states
+        if not complete and (partly := self._as_shown(whole, shown, depth)):
+            return partly
+        if not states:
+            return [whole]
         # Where one of the states cannot be believed, nor can their mixture.
         misled = (
             np.any([np.isin(each.evidence.reason, _MISLEADING) for each in states], axis=0) & self.of_supply
@@ -79,6 +87,16 @@ class StateSearch:
         return [
             replace(whole, evidence=whole.evidence.refused(misled & whole.evidence.sound, Reason.CHANGES))
         ]
+
+    def _as_shown(self, whole: State, lead: Floats | None, depth: int) -> list[State]:
+        """The steps may be a tap's or a neighbour's. But only measuring both states can show them alike."""
+        if lead is None:
+            return []
+        halves = self._halves(whole, lead)
+        first, second = (each.evidence for each in halves)
+        if (first.sound & second.sound).any() and not self._differ([first, second], reactive=False):
+            return []
+        return [each for half in halves for each in self.states(half, depth + 1)]
 
     def _halves(self, whole: State, lead: Floats) -> list[State]:
         sure = whole.records & (np.abs(lead) > thresholds.SURE_STATE)
@@ -95,11 +113,17 @@ class StateSearch:
         signs = np.sign(self.switching.steps[stepped & ~both_ends(stepped)])
         if not 0 < len(signs) <= thresholds.MOST_TRIED or (signs[1:] == signs[:-1]).sum() > len(signs) / 4:
             return None
-        lead = np.r_[-signs[0], signs][np.cumsum(stepped & ~both_ends(stepped))]
+        stay = np.cumsum(stepped & ~both_ends(stepped))
+        lead, unseen_switch = (
+            np.r_[-signs[0], signs][stay],
+            np.r_[False, signs[1:] == signs[:-1], False][stay],
+        )
         if min((lead > 0).sum(), (lead < 0).sum()) < thresholds.NEIGHBOURHOOD:
             return None
         # A record between two steps holds the switching itself.
-        shown: Floats = lead * np.where(np.roll(both_ends(stepped), -1), 1, 2 * thresholds.SURE_STATE)
+        shown: Floats = lead * np.where(
+            np.roll(both_ends(stepped), -1) | unseen_switch, 1, 2 * thresholds.SURE_STATE
+        )
         return shown
 
     def _differ(self, found: list[Evidence], reactive: bool) -> bool:

@@ -62,10 +62,13 @@ class Supply:
         own, found = from_own_changes(downstream, self.clock, SUPPLY_SIDE)
         own = own.widened(self._turn.error(downstream, found))
         if generators:  # gusts and clouds leave a few leaps that no curve of the load explains
-            own = own.without(own.steps < thresholds.MANY_STEPS)
+            own = own.without(own.steps < 2 * thresholds.MANY_STEPS)
         irregular = self._stepped & ~self._scheduled
-        if mostly_scheduled(self._stepped, self._scheduled):
-            return own.refused(~own.sound, Reason.TIMETABLE)
+        stepped = self._any([load.stepped for load in self._consumers])
+        scheduled = self._any([load.scheduled for load in self._consumers])
+        if mostly_scheduled(stepped, scheduled):  # over the whole campaign, whichever state this is
+            # This customer's harmonics step with its load. Steps without it come from elsewhere.
+            return own.refused(~own.sound | (own.steps > count_events(irregular)), Reason.TIMETABLE)
         if not irregular.any():
             return own
         by_load = self._at_steps(port, irregular)
