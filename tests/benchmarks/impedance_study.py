@@ -1,6 +1,6 @@
 """How often the estimated impedances are right: python -m tests.benchmarks.impedance_study [WEEKS [SEED]]
 
-Prints the table of docs/impedances.md. Each case makes one week from a seed, with its true Zs and Zc.
+Prints the table of docs/validation.md. Each case makes one week from a seed, with its true Zs and Zc.
 """
 
 import sys

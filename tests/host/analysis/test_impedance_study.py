@@ -1,4 +1,4 @@
-"""The targets for estimated impedances, over seeded weeks. The full run is that of docs/impedances.md."""
+"""The targets for estimated impedances, over seeded weeks. The full run is that of docs/validation.md."""
 
 import pytest
 

@@ -49,6 +49,11 @@ def test_the_targets_hold_over_five_seeds(group):
     assert [target(marks) for target in targets.TARGETS] == [[], [], [], []]
 
 
+def test_a_stepped_bank_without_a_source_is_not_blamed():
+    got = scoring.score(scoring.marks(week("two_tenants", 22), "nothing"))
+    assert (got.wrong, got.answered_pct) == (0, 100) and got.covered_pct >= 90
+
+
 def by_place(rows):
     return {(row["phase"], row["order"], row["party"]): row for row in rows}
 

@@ -17,7 +17,7 @@ from pacmeter.model.channels import SUPPLY
 from pacmeter.model.impedances import GUESS, Bound, Impedance
 
 _OPEN = 1e-9  # siemens that stand for none, since a table holds ohms
-_SPANNED = 1.5  # one row serves for all states if its region is at most this much wider than theirs
+_SPANNED = 1.5  # one row serves for all states if its region is at most this much wider than any of theirs
 _SOME_ZERO_SEQUENCE = thresholds.MISMATCH**2  # of the other sequences' power
 
 
@@ -109,7 +109,7 @@ def _over_states(states: list[tuple[int, Estimate]], periods: list[StatePeriods]
     if len(known) == len(states) and len({each.reason is None for each in known}) == 1:
         mean = np.average([_value(each) for each in known], weights=[count for count, _ in states])
         one = _spanning(replace(first, ohm=complex(mean) ** _exponent(first)), known)
-        if one.radius * abs(mean) <= _SPANNED * max(each.radius * abs(_value(each)) for each in known):
+        if one.radius * abs(mean) <= _SPANNED * min(each.radius * abs(_value(each)) for each in known):
             return [one]
     if periods is None:
         return [replace(first, ohm=None, reason=Reason.CHANGES)]

@@ -12,6 +12,7 @@ from pacmeter.methods.impedance.evidence import Evidence, best_of
 from pacmeter.methods.impedance.findings import (
     Findings,
     SupplyFindings,
+    at_least,
     customer_findings,
     supply_findings,
     zero_sequence_findings,
@@ -43,9 +44,7 @@ def impedances_at(bus: BusRecords) -> BusFindings:
     found = {SUPPLY: PartyFindings(of_supply, None)}
     for party, customer in customers.items():
         own = _customer_states(bus, customer, supply.port, of_supply)
-        found[party] = PartyFindings(
-            [(each, _customer_findings(bus, customer, each.evidence)) for each in own], None
-        )
+        found[party] = PartyFindings([(each, _customer_findings(bus, customer, each)) for each in own], None)
     if bus.zero:
         zero = zero_sequence_at(
             bus, bus.zero, of_states[int(np.argmax([each.likely.sum() for each in states]))].size
@@ -119,11 +118,13 @@ def _customer_states(
     ).states(always(whole))
 
 
-def _customer_findings(bus: BusRecords, customer: Customer, evidence: Evidence) -> Findings:
+def _customer_findings(bus: BusRecords, customer: Customer, state: State) -> Findings:
+    evidence = state.evidence
     found = customer_findings(circuits.customers(bus.orders), evidence.without(bus.triplen), customer.peak)
-    if not bus.triplen.any():
-        return found
-    possible = circuits.customers(bus.orders, zero_sequence=True)
-    return found.unless(
-        bus.triplen, customer_findings(possible, evidence.without(~bus.triplen), customer.peak)
-    )
+    if bus.triplen.any():
+        possible = circuits.customers(bus.orders, zero_sequence=True)
+        found = found.unless(
+            bus.triplen, customer_findings(possible, evidence.without(~bus.triplen), customer.peak)
+        )
+    left = customer.within(state.changes).unexplained_if_passive(found.value, np.isfinite(evidence.chance))
+    return at_least(found, thresholds.RADIUS * left)

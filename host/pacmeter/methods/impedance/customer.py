@@ -11,7 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.changes import TINY, Port, middle, noise_of, power, weighted_mean
+from pacmeter.methods.impedance.changes import (
+    TINY,
+    Port,
+    dot,
+    middle,
+    noise_of,
+    power,
+    weighted_mean,
+)
 from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
 from pacmeter.methods.impedance.instrument import (
     Fit,
@@ -71,6 +79,22 @@ class Customer:
         best = best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
         # The background changes in every record, and so places a switch best.
         return best.watched_by(by_background, np.isfinite(by_background.chance))
+
+    def unexplained_if_passive(self, siemens: Complexes, seen: Bools) -> Floats:
+        """A customer that takes in power at every order `seen`, all the time, may have no source at all.
+
+        Whatever the admittance leaves of its current may then be states that were not found. This gives
+        that as an rms admittance; 0 for other customers.
+        """
+        port = self.port
+        absorbs = weighted_mean(dot(port.voltage, port.current).real > 0, port.usable)[seen, 0]
+        if len(absorbs) < thresholds.ENOUGH_ORDERS or absorbs.min() < 1 - thresholds.MOST_GLITCHES:
+            return np.zeros(len(seen))
+        left = power(port.current - siemens[:, None, None] * port.voltage)
+        scatter: Floats = np.sqrt(
+            weighted_mean(left, port.usable) / (weighted_mean(power(port.voltage), port.usable) + TINY)
+        )[:, 0]
+        return scatter
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port

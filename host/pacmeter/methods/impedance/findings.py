@@ -15,6 +15,7 @@ from pacmeter.model.arrays import Bools, Complexes, Floats, Ints, Names
 from pacmeter.model.impedances import FAULT_LEVEL, FEW_STEPS, RECORDS
 
 OTHER_ORDERS, NO_NEUTRAL = "other orders", "no neutral"
+_WIDEST_ADMITTANCE = thresholds.WIDEST_CUSTOMER / (1 + thresholds.WIDEST_CUSTOMER)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,15 +110,20 @@ def no_neutral(orders: int) -> Findings:
 
 def customer_findings(circuits: Circuits, evidence: Evidence, load: float) -> Findings:
     """`load` is in siemens, or 0 if unknown."""
-    widest = thresholds.WIDEST_CUSTOMER / (1 + thresholds.WIDEST_CUSTOMER)
     slack = thresholds.RADIUS * evidence.error + thresholds.ANGLE_ERROR * np.abs(evidence.value)
     # No load gives power: the supply's impedance, from which it was found, is then in doubt as well.
     evidence = evidence.refused(evidence.sound & (evidence.value.real < -slack), Reason.TOGETHER)
     if not evidence.sound.any():
-        return _own(evidence, widest)
-    return _joined(
-        evidence, _curve(circuits, evidence, Size(load, thresholds.LOAD_ERROR) if load else None), widest
-    )
+        return _own(evidence, _WIDEST_ADMITTANCE)
+    size = Size(load, thresholds.LOAD_ERROR) if load else None
+    return _joined(evidence, _curve(circuits, evidence, size), _WIDEST_ADMITTANCE)
+
+
+def at_least(customer: Findings, radius: Floats) -> Findings:
+    """With regions no narrower than this."""
+    radius = np.maximum(customer.radius, radius)
+    wide = customer.estimated & (radius > _WIDEST_ADMITTANCE * np.abs(customer.value))
+    return replace(customer, radius=radius, reason=np.where(wide, np.array(Reason.CHANGES), customer.reason))
 
 
 def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> SupplyFindings:

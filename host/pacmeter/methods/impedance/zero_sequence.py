@@ -49,9 +49,11 @@ def _of_supply(bus: BusRecords, zero: Modes, supply: Supply, line: Port, size: S
 
 
 def _has_neutral(bus: BusRecords, zero: Modes, party: str) -> bool:
-    """Whether its zero-sequence harmonics are more than unlike transducers would make of the others."""
-    own, line = (np.nansum(np.abs(each.currents[party]) ** 2) for each in (zero, bus.line))
-    return bool(own > thresholds.MISMATCH**2 * line)
+    """Whether at some order of any size its zero sequence is more than unlike transducers would make."""
+    own, line = (np.nansum(np.abs(each.currents[party]) ** 2, axis=(1, 2)) for each in (zero, bus.line))
+    return bool(
+        (own > np.maximum(thresholds.MISMATCH**2 * line, thresholds.METER_NOISE**2 * line.sum())).any()
+    )
 
 
 def _with_leak(evidence: Evidence, of_line: Complexes, of_zero: Complexes) -> Evidence:
