@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, time, tzinfo
 from itertools import groupby
 from typing import NamedTuple
@@ -59,7 +59,7 @@ class Impedance:
     uncertainty_pct: float | None = None
     start: Bound = None
     end: Bound = None
-    basis: str | None = None
+    basis: str | None = field(default=None, compare=False)
 
 
 class _Span(NamedTuple):

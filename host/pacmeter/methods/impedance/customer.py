@@ -64,6 +64,11 @@ class Customer:
         """Siemens at full load; 0 if unknown."""
         return self.load.peak if self.load else 0.0
 
+    @property
+    def is_steady(self) -> bool:
+        """Its load is known and varies, and it switches no bank."""
+        return self.load is not None and len(self.controls) > 0 and not self.load.own_banks.steps.any()
+
     def within(self, changes: Bools) -> "Customer":
         return self if changes.all() else replace(self, port=self.port.only(changes))
 
@@ -81,16 +86,21 @@ class Customer:
         return best.watched_by(by_background, np.isfinite(by_background.chance))
 
     def unexplained_if_passive(self, siemens: Complexes, seen: Bools) -> Floats:
-        """A customer that takes in power at every order `seen`, all the time, may have no source at all.
+        """The rms admittance of what `siemens` leaves, if the customer may have no source; else 0.
 
-        Whatever the admittance leaves of its current may then be states that were not found. This gives
-        that as an rms admittance; 0 for other customers.
+        It may if it takes in power at every order `seen` all the time, and `siemens` often explains most of
+        its current. What is left may then be states that were not found.
         """
         port = self.port
         absorbs = weighted_mean(dot(port.voltage, port.current).real > 0, port.usable)[seen, 0]
-        if len(absorbs) < thresholds.ENOUGH_ORDERS or absorbs.min() < 1 - thresholds.MOST_GLITCHES:
-            return np.zeros(len(seen))
         left = power(port.current - siemens[:, None, None] * port.voltage)
+        silent = weighted_mean(2 * left < power(port.current), port.usable)[seen, 0]
+        if (
+            len(absorbs) < thresholds.ENOUGH_ORDERS
+            or absorbs.min() < 1 - thresholds.MOST_GLITCHES
+            or silent.max() < thresholds.QUIET
+        ):
+            return np.zeros(len(seen))
         scatter: Floats = np.sqrt(
             weighted_mean(left, port.usable) / (weighted_mean(power(port.voltage), port.usable) + TINY)
         )[:, 0]
@@ -155,7 +165,7 @@ class Customer:
 
 def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
     """The supply's impedance. The instrument is the emission of the customers whose admittance is known."""
-    known = [each for each in customers if len(each.controls) and each.alone.sound.any()]
+    known = [each for each in customers if each.is_steady and each.alone.sound.any()]
     if not known:
         return None
     calm = np.all([each.calm.usable for each in customers], axis=0)

@@ -67,4 +67,11 @@ class BusRecords:
         unlike = unlike_a_supply(
             evidence.value, evidence.sound_error, self.low_voltage, few | bool(self.fault_ohm)
         )
+        # A few steps that barely stand out may be the tails of something that both sides share.
+        rough = (
+            (evidence.steps > 0)
+            & (evidence.steps < thresholds.FEW_STEPS)
+            & (evidence.error > thresholds.MISFIT * np.abs(evidence.value))
+        )
+        evidence = evidence.refused(rough & evidence.sound, Reason.IMPRECISE)
         return evidence.refused(unlike & evidence.sound, Reason.UNLIKE)

@@ -74,7 +74,7 @@ class StateSearch:
             states = [
                 each for half in self._halves(whole, path.lead) for each in self.states(half, depth + 1)
             ]
-            if self._differ([each.evidence for each in states], reactive=self.of_supply and path.unseen):
+            if self._differ([each.evidence for each in states], reactive=path.unseen):
                 return states
         if not complete and (partly := self._as_shown(whole, shown, depth)):
             return partly
@@ -133,7 +133,7 @@ class StateSearch:
         if not np.isfinite(errors).any(axis=1).all():
             return False
         apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
-        added = (values[:, None] - values) * np.conj(values[:, None] * values)
+        added = (values[:, None] - values) * (np.conj(values[:, None] * values) if self.of_supply else 1)
         apart = np.where(reactive & (np.abs(added.imag) < 2 * np.abs(added.real)), 0, apart)
         return bool((apart > thresholds.LEAST_STATE_CHANGE * self.size / 2).any())
 
@@ -175,14 +175,13 @@ class StateSearch:
         unseen = dated and 2 * prices[switches].sum() > len(switches) * (
             thresholds.SWITCH + thresholds.SWITCH_AT_BANK
         )
-        if self.of_supply:
-            # Two slopes that take turns from step to step are two causes, unless a bank is seen to switch.
-            freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()
-            unfounded = gain < thresholds.STAYS * freely or (unseen and _take_turns(second, favour > 1))
-        else:
+        # Two slopes that take turns from step to step are two causes, unless a bank is seen to switch.
+        freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()
+        unfounded = gain < thresholds.STAYS * freely or (unseen and _take_turns(second, favour > 1))
+        if not self.of_supply:
             # A customer that keeps changing, and is seldom seen, has had many a change that was not seen.
             seldom = favour[among].mean() ** 2 < thresholds.OFTEN_SEEN * (favour[among] ** 2).mean()
-            unfounded = dated and seldom and len(switches) >= thresholds.FEW_STEPS
+            unfounded = seldom and (unfounded or (dated and len(switches) >= thresholds.FEW_STEPS))
         return _Path(lead[slots], 0.0 if unfounded or not len(switches) else gain, unseen)
 
     @cached_property
