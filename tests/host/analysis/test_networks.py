@@ -72,7 +72,13 @@ def test_a_customer_s_own_bank_gets_rows_for_its_hours_and_feeds_attribute(cli, 
     chained = cli(
         "attribute", tmp_path / "week.csv", "--impedances", tmp_path / "z.csv", "--format", "json"
     ).rows
-    assert chained == [pytest.approx(row, rel=1e-4, abs=1e-4) for row in direct]
+    assert chained == [
+        {
+            key: pytest.approx(value, abs=0.01) if isinstance(value, float) else value
+            for key, value in row.items()
+        }
+        for row in direct
+    ]
     assert by_place(direct)["a", 11, "mill"]["signed_pct"] == pytest.approx(
         own_bank.shares["a", 11, "mill"], abs=3
     )

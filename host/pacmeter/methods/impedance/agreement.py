@@ -5,6 +5,8 @@ It shows only against the side's own steps. That is the idea of Sargan's test of
 The test here is our own: it counts the misses, so that a few coincidences of the two sides do not decide.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -23,6 +25,7 @@ from pacmeter.methods.impedance.changes import (
     usual,
     weighted_mean,
 )
+from pacmeter.methods.impedance.evidence import Evidence
 from pacmeter.methods.impedance.instrument import Fit
 from pacmeter.model.arrays import Bools, Complexes, Floats
 
@@ -77,6 +80,12 @@ def shares_variation(
     coherent = _correlation(port.dv, port.di, calm) > thresholds.COHERENT
     shared: Bools = restless & coherent & ((together & barely) | _shifts(fit, stepped, port.usable))
     return shared
+
+
+def among_variation(evidence: Evidence, port: Port) -> Evidence:
+    """Wider where the current varies between the steps, which hides the misses of small shared ones."""
+    restless = is_restless(port.di, power(port.current), port.usable)
+    return replace(evidence, chance=evidence.chance * np.where(restless, thresholds.HIDDEN_MISSES, 1))
 
 
 def _shifts(fit: Fit, stepped: Bools, usable: Bools) -> Bools:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.agreement import disagreement, shares_variation
+from pacmeter.methods.impedance.agreement import among_variation, disagreement, shares_variation
 from pacmeter.methods.impedance.changes import (
     TINY,
     Port,
@@ -124,6 +124,7 @@ def _by_steps(sources: Sources, ours: Ints, sides: Ints, side: int, clock: Clock
         miss=dot(x, found.residual) * stepped / (size + TINY),
         lever=size + 0j,
     )
+    evidence = among_variation(evidence, port) if side == SUPPLY_SIDE else evidence
     chance, apart = disagreement(found, stepped, usable, power(y))
     if side == CUSTOMER_SIDE:  # its impedance may well follow its load, and a wide region still serves
         spread = np.where(chance < thresholds.SUSPECT, apart, 0)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from pacmeter.methods.impedance import thresholds
-from pacmeter.methods.impedance.agreement import disagreement, shares_variation
+from pacmeter.methods.impedance.agreement import among_variation, disagreement, shares_variation
 from pacmeter.methods.impedance.changes import TINY, Port, count_events, noise_of, power, steps
 from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
 from pacmeter.methods.impedance.instrument import controlled, fit, predicted
@@ -94,7 +94,9 @@ class Supply:
     def _at_steps(self, port: Port, stepped: Bools) -> Evidence:
         instrument = self._instrument(port, stepped)
         found = fit(port.dv, port.di, instrument, port.usable, floor=noise_of(power(port.voltage)))
-        evidence = evidence_of(found, "steps", stepped & port.usable).widened(self._turn.error(port, found))
+        evidence = among_variation(evidence_of(found, "steps", stepped & port.usable), port).widened(
+            self._turn.error(port, found)
+        )
         disagree = (
             disagreement(found, stepped & port.usable, port.usable, power(port.dv))[0] < thresholds.UNLIKELY
         )

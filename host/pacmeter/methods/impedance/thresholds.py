@@ -55,6 +55,7 @@ MOSTLY_SCHEDULED = 0.8  # of the steps; chance puts about a third on a timetable
 MISFIT = 0.05  # of a change: what coupling between sequences and a load's own curve leave unexplained
 LARGEST_MISFIT = 0.1  # and the most that they do
 CONTROL_ERROR = 0.012  # of a customer's admittance: what the noise in its measured load leaves uncontrolled
+HIDDEN_MISSES = 1.6  # times the error where variation may hide shared steps: regions missed by up to that
 LOOSE = 0.7  # of a customer's admittance: how far it may follow its load, and not be a coincidence of steps
 RANGE = 1.8  # from the scatter of a wandering slope to half its range, as if it were spread evenly
 SPANS = (0, 1, 3, 7, 21)  # records over which an instrument may be spread; 0 is the bare change
