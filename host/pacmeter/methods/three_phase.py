@@ -19,11 +19,11 @@ def diagonal(values: Complexes) -> Complexes:
 
 
 def in_phases(by_sequence: Complexes) -> Complexes:
-    return _transformed(_TO_PHASES, by_sequence, FORTESCUE)
+    return transformed(_TO_PHASES, by_sequence, FORTESCUE)
 
 
 def in_sequences(by_phase: Complexes) -> Complexes:
-    return _transformed(FORTESCUE, by_phase, _TO_PHASES)
+    return transformed(FORTESCUE, by_phase, _TO_PHASES)
 
 
 def part_weights(
@@ -52,7 +52,8 @@ def part_weights(
     return np.concatenate([np.concatenate([of_voltage[:, None], of_currents], axis=1), total])
 
 
-def _transformed(left: Complexes, matrices: Complexes, right: Complexes) -> Complexes:
+def transformed(left: Complexes | Floats, matrices: Complexes, right: Complexes | Floats) -> Complexes:
+    """left · matrix · right, for each party."""
     product: Complexes = np.einsum("ij,kjl...,lm->kim...", left, matrices, right, optimize=True)
     return product
 

@@ -9,9 +9,9 @@ from pacmeter.analysis.attribution.readings import Values
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.analysis.contributions import Contributions, contributions_of, watched_party
 from pacmeter.methods.impedance.coupling import supply_coupling
-from pacmeter.methods.sequences import FORTESCUE, SEQUENCES
+from pacmeter.methods.sequences import FORTESCUE, SEQUENCES, symmetrical_components
 from pacmeter.methods.superposition import projection
-from pacmeter.methods.three_phase import diagonal, in_phases, in_sequences, part_weights
+from pacmeter.methods.three_phase import diagonal, in_phases, in_sequences, part_weights, transformed
 from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR, floating_star
 from pacmeter.methods.uncertainty import error_draws
 from pacmeter.model.arrays import Bools, Complexes, Floats
@@ -110,10 +110,6 @@ def _three_wire_matrices(
         found: Bools = np.any(own, axis=1)
         return found[:, None, None, None]
 
-    def transformed(left: Floats, matrices: Complexes, right: Floats) -> Complexes:
-        product: Complexes = np.einsum("ij,kjl...,lm->kim...", left, matrices, right)
-        return product
-
     with np.errstate(invalid="ignore"):
         in_star = np.select(
             [named(SEQUENCES[:2]), named(PHASES)],
@@ -154,14 +150,12 @@ def measured_coupling(bus: Bus, siemens: Complexes) -> Complexes:
     signals = np.array(
         [[each.required_voltage("superposition").phasor, each.outflows[0]] for each in bus.three_phases]
     )
-    voltage, current = np.einsum("sp,pcro->cosr", FORTESCUE, signals)
-    own = np.broadcast_to(in_sequences(siemens)[0, range(3), range(3)], signals[:, 0].shape).transpose(
-        2, 0, 1
-    )
+    voltage, current = symmetrical_components(signals).transpose(1, 3, 0, 2)
+    given = in_sequences(siemens[:1])[0]
+    own = np.broadcast_to(given[range(3), range(3)], signals[:, 0].shape).transpose(2, 0, 1)
     usable = np.isfinite(voltage + current + own).all(axis=1) & ~bus.flagged & (bus.orders > 1)[:, None]
     # Unlike rows for the phases already hold their own coupling between the sequences.
-    alike = np.abs(in_sequences(siemens)[0, 0, 1]) < 1e-9 * np.abs(in_sequences(siemens)[0, 0, 0])
-    usable &= alike.T
+    usable &= (np.abs(given[0, 1]) < 1e-9 * np.abs(given[0, 0])).T
     found = supply_coupling(np.nan_to_num(voltage), np.nan_to_num(current), np.nan_to_num(own), usable)
     between_phases: Complexes = in_phases(found[None, :, :, None])[0]
     return between_phases
@@ -176,7 +170,7 @@ def coupling_bounds(bus: Bus, siemens: Complexes, phasors: Complexes, usable: Bo
     count = np.maximum(usable.sum(axis=0), 1)
     sizes = np.nansum(np.abs(np.trace(siemens, axis1=1, axis2=2)) / 3 * usable, axis=1) / count
     line = np.maximum.accumulate(sizes[0] * bus.orders) / bus.orders
-    by_sequence = np.abs(np.tensordot(FORTESCUE, phasors, axes=(1, 1)))
+    by_sequence = np.abs(symmetrical_components(phasors.swapaxes(0, 1)))
     mean = (by_sequence * usable).sum(axis=2) / count  # (sequence, channel, order)
     mean = np.concatenate([mean[:, :1], np.einsum("kc,sco->sko", np.abs(bus.wiring), mean[:, 1:])], axis=1)
     main = np.take_along_axis(mean, mean[:, :1].argmax(axis=0)[None], axis=0)[0]
@@ -202,22 +196,7 @@ def coupled_draws(
     phasors, parties = means["phasors"], len(bus.parties)
     gains, points = error_draws(tolerances, 3 * len(phasors), 9 * parties, count)
     gains, points = gains.reshape(len(phasors), 3, 1, -1), points.reshape(parties, 3, 3, 1, -1)
-    siemens = in_sequences(means["admittance"])[..., None]
-    sizes = np.sqrt(np.abs(siemens[:, range(3), range(3)]))
-    bounds = means["coupling"][:, None, None] * (1 - np.eye(3))[..., None]
-    if bus.three_wire:
-        bounds[:, 2] = bounds[:, :, 2] = 0
-    drawn = siemens + bounds[..., None] * sizes[:, :, None] * sizes[:, None] * points
-    own = points[:, range(3), range(3)]
-    standing = standing_admittances(bus.wiring, np.einsum("sp,cpn->csn", FORTESCUE, phasors))
-    # The positive and negative sequences of an estimate are one number, with one error.
-    own[:, 1] = own[:, 0] if estimated.any() else own[:, 1]
-    own = drawn_admittances(
-        siemens[:, range(3), range(3)], means["radius"][..., None], own, estimated, standing
-    )
-    drawn = np.broadcast_to(drawn, (parties, 3, 3, *own.shape[2:])).copy()
-    drawn[:, range(3), range(3)] = own
-    weights = _weights(bus, in_phases(drawn), party)
+    weights = _weights(bus, drawn_matrices(bus, means, points, estimated), party)
     if bus.three_wire:
         to_sensors, back = bus.sensor_paths
         phasors = np.einsum("csp,cpn->csn", to_sensors, phasors)
@@ -229,6 +208,30 @@ def coupled_draws(
         found = np.einsum("kcpnd,cpn->knd", weights, phasors)
     draws: Floats = np.concatenate([projection(found[:-1], found[-1]), np.abs(found[-1:])])
     return np.nan_to_num(draws, copy=False)
+
+
+def drawn_matrices(bus: Bus, means: Values, points: Complexes, estimated: Bools) -> Complexes:
+    """Admittances between the phases, shaped (party, 3, 3, cell, draw).
+
+    `means` holds the admittance, radius, coupling and phasors of each cell. The `points` are shaped
+    (party, 3, 3, 1, draw), and have a 95 % radius of 1.
+    """
+    siemens = in_sequences(means["admittance"])[..., None]
+    on_diagonal = siemens[:, range(3), range(3)]
+    sizes = np.sqrt(np.abs(on_diagonal))
+    bounds = means["coupling"][:, None, None] * (1 - np.eye(3))[..., None]
+    if bus.three_wire:
+        bounds[:, 2] = bounds[:, :, 2] = 0
+    drawn = siemens + bounds[..., None] * sizes[:, :, None] * sizes[:, None] * points
+    own = points[:, range(3), range(3)]
+    if estimated.any():  # the positive and negative sequences of an estimate are one number, with one error
+        own[:, 1] = own[:, 0]
+    by_sequence = symmetrical_components(means["phasors"].swapaxes(0, 1)).swapaxes(0, 1)
+    standing = standing_admittances(bus.wiring, by_sequence)
+    own = drawn_admittances(on_diagonal, means["radius"][..., None], own, estimated, standing)
+    drawn = np.broadcast_to(drawn, (*drawn.shape[:3], *own.shape[2:])).copy()
+    drawn[:, range(3), range(3)] = own
+    return in_phases(drawn)
 
 
 def _weights(bus: Bus, siemens: Complexes, party: str | None) -> Complexes:
