@@ -54,7 +54,8 @@ def part_weights(
 
 def transformed(left: Complexes | Floats, matrices: Complexes, right: Complexes | Floats) -> Complexes:
     """left · matrix · right, for each party."""
-    product: Complexes = np.einsum("ij,kjl...,lm->kim...", left, matrices, right, optimize=True)
+    flat = matrices.reshape(len(matrices), 9, -1)
+    product: Complexes = (np.kron(left, right.T) @ flat).reshape(matrices.shape)
     return product
 
 
@@ -65,7 +66,11 @@ def _times(row: Complexes, matrix: Complexes) -> Complexes:
 
 def _inverse(matrix: Complexes) -> Complexes:
     """By cofactors, so that a singular or unknown matrix gives no number rather than an error."""
-    columns = [np.cross(matrix[(i + 1) % 3], matrix[(i + 2) % 3], axis=0) for i in range(3)]
+    after, before = [1, 2, 0], [2, 0, 1]
+    columns = [
+        matrix[j][after] * matrix[k][before] - matrix[j][before] * matrix[k][after]
+        for j, k in zip(after, before, strict=True)
+    ]
     with np.errstate(invalid="ignore", divide="ignore"):
         inverse: Complexes = np.stack(columns, axis=1) / (matrix[0] * columns[0]).sum(axis=0)
     return inverse

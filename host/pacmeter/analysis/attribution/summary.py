@@ -12,7 +12,8 @@ from pacmeter.methods.percentiles import Ranking
 from pacmeter.model.arrays import Bools, Ints
 from pacmeter.model.channels import UNDETERMINED
 
-_DRAWS = 2000
+# An interval's ends are then good to about 2 % and 3 % of its width. Each period is drawn apart, at a cost.
+_DRAWS, _FEWEST_DRAWS = 2000, 500
 _FEW = 8  # records: as many as an estimate needs
 
 
@@ -75,8 +76,9 @@ class Sums(Generic[Result]):
             for count, sums in self._periods.values()
         ]
         p95 = {name: ranking.p95()[..., cells] for name, ranking in self._rankings.items()}
+        draws = _DRAWS if len(periods) <= _DRAWS / _FEWEST_DRAWS else _FEWEST_DRAWS
         result: Any = self._method.conclude(
-            bus, Means(bus.orders[cells], periods, p95, _DRAWS, used[cells] < _FEW)
+            bus, Means(bus.orders[cells], periods, p95, draws, used[cells] < _FEW)
         )
         if (noise := self._is_noise()[cells]).any():
             result = replace(result, dominant=np.where(noise, UNDETERMINED, result.dominant))
