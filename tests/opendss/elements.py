@@ -75,10 +75,21 @@ def linear(party, bus, kv, kw, level=1.0, pf=0.9):
     return Element(party, "Load", _load(bus, kv, pf), kw, _each_record(level))
 
 
-def motor(party, bus, kv, kw, level):
-    """At the harmonics, it is its locked-rotor impedance."""
-    properties = _load(bus, kv, 0.85) + " conn=delta %seriesrl=100 puxharm=0.18 xrharm=6"
+def _machine(reactance_pu, x_over_r):
+    """OpenDSS puts `puxharm` in each branch of the delta, where it counts for a third."""
+    return f" conn=delta %seriesrl=100 puxharm={3 * reactance_pu:g} xrharm={x_over_r}"
+
+
+def motor(party, bus, kv, kw, level, locked_rotor_pu=0.06):
+    """At the harmonics, it is its locked-rotor impedance. The default is a third of a usual motor's."""
+    properties = _load(bus, kv, 0.85) + _machine(locked_rotor_pu, 6)
     return Element(party, "Load", properties, kw, _each_record(level), switched=True)
+
+
+def generator(party, bus, kv, kw, running):
+    """A synchronous machine at full output, star point unearthed. At the harmonics, it is its X″."""
+    properties = _load(bus, kv, 0.95) + _machine(0.15, 10)
+    return Element(party, "Load", properties, -kw, _each_record(running), switched=True)
 
 
 def distorting(party, bus, kv, kw, level, spectrum, pf=1):

@@ -54,6 +54,14 @@ def working_hours(*spells, idle=0.2):
     return np.where(WEEKDAY & np.any([between(*spell) for spell in spells], axis=0), 1, idle)
 
 
+def loose_hours(rng, first_hour, last_hour, days=5, idle=0.2):
+    """Full load on the first `days` of the week. Each start and each end is some ten minutes off its hour."""
+    hour = np.arange(MINUTES) / 60
+    spells = 24 * np.arange(days)[:, None] + [first_hour, last_hour] + rng.normal(0, 1 / 6, (days, 2))
+    working = ((spells[:, :1] <= hour) & (hour < spells[:, 1:])).any(axis=0)
+    return idle + (1 - idle) * working.reshape(RECORDS, -1).mean(axis=1)
+
+
 def heats(rng):
     """An arc furnace: melting, refining, and a pause for tapping, each of uneven length."""
     minutes = []
