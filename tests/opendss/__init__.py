@@ -1,7 +1,7 @@
 """Weeks on three-phase networks whose true shares are known, and pacmeter's scores on them.
 
     profiles, spectra, elements     what a network is made of
-    reference, development, held_out    the scenarios
+    reference, development, commercial_and_industrial, held_out    the scenarios
     engine      OpenDSS: the elements' admittances, and a second solution of one record
     solver      every record of a week, party by party
     metering    what a meter at the bus would record

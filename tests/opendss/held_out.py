@@ -1,4 +1,9 @@
-"""Four networks that an estimator's designer neither reads nor runs until the design is fixed."""
+"""Six networks that an estimator's designer neither reads nor runs until the design is fixed.
+
+Their own spectra are kept here, so that those stay unseen too.
+"""
+
+import numpy as np
 
 from tests.opendss.elements import (
     BUS,
@@ -9,6 +14,7 @@ from tests.opendss.elements import (
     bank,
     cable,
     distorting,
+    generator,
     line,
     linear,
     motor,
@@ -17,94 +23,210 @@ from tests.opendss.elements import (
     transformer,
 )
 from tests.opendss.metering import Metering
-from tests.opendss.profiles import between, daily, machines, on_and_off, solar_outputs, steady, working_hours
-from tests.opendss.spectra import ELECTRONICS, INVERTER, RECTIFIER, SIX_PULSE, SMALL_DRIVE, TWELVE_PULSE
+from tests.opendss.profiles import (
+    between,
+    daily,
+    loose_hours,
+    machines,
+    on_and_off,
+    solar_outputs,
+    steady,
+)
+from tests.opendss.spectra import (
+    ELECTRONICS,
+    INVERTER,
+    RECTIFIER,
+    SIX_PULSE,
+    SMALL_DRIVE,
+    TWELVE_PULSE,
+    Spectrum,
+)
+
+LOCKED_ROTOR_PU = 0.17  # a motor that starts on six times its rated current
+
+# fmt: off
+CHOKED_DRIVE = Spectrum({  # a diode bridge with a choke of about 4 %
+    3: (0.02, 70), 5: (0.34, -172), 7: (0.125, 12), 11: (0.072, 168), 13: (0.036, -18),
+    17: (0.028, 142), 19: (0.018, -48), 23: (0.012, 112), 25: (0.010, -82),
+}, wander=0.03, imbalance=0.02)
+THYRISTOR_BRIDGE = Spectrum({  # with a smooth direct current
+    5: (0.21, 178), 7: (0.115, 174), 11: (0.078, -8), 13: (0.058, -12),
+    17: (0.039, 165), 19: (0.031, 160), 23: (0.02, -22), 25: (0.016, -28),
+}, imbalance=0.01)
+CHARGER = Spectrum({  # an active rectifier
+    3: (0.008, -60), 5: (0.04, 115), 7: (0.03, -55), 11: (0.016, -130), 13: (0.011, 75),
+    17: (0.006, 20), 19: (0.005, -110), 23: (0.003, 160), 25: (0.003, 45),
+}, wander=0.06, imbalance=0.03)
+LED_LAMPS = Spectrum({  # on one phase
+    3: (0.17, 150), 5: (0.09, -50), 7: (0.06, 125), 9: (0.04, -75), 11: (0.03, 85), 13: (0.024, -120),
+    17: (0.015, -165), 19: (0.012, -10), 23: (0.008, -70), 25: (0.006, 95),
+}, wander=0.03)
+TOWN = Spectrum({  # many small loads seen from medium voltage, where their high orders mostly cancel
+    5: (0.06, 150), 7: (0.025, -65), 11: (0.005, 95), 13: (0.003, -120),
+    17: (0.001, 30), 19: (0.0007, 170), 23: (0.0004, -45), 25: (0.0003, 100),
+}, wander=0.04, imbalance=0.03, memory=12)
+# fmt: on
 
 
-def supermarket(rng):
-    """380 V, 60 Hz, on a cable from a shared transformer. Detuned steps follow its cooling. A solar roof."""
-    opening = 0.35 + 0.65 * between(8, 22)
-    cooling, chiller = machines(rng, 4, 100), on_and_off(rng, 150)
+def hotel(rng):
+    """208 V, 60 Hz, in a vault shared with flats and a restaurant, which are busy at the same hours."""
+    guests = 0.45 + 0.25 * loose_hours(rng, 6.5, 9, 7, 0) + 0.55 * loose_hours(rng, 17.5, 23, 7, 0)
+    dinners = loose_hours(rng, 17, 22.5, 7, idle=0.3) * steady(rng, 0.08, 3)
     elements = [
-        *substation(rng, (13.8, 0.38), mva=90, drives_kw=900, kva=500, x_pct=4.5, bus="vault", r_pct=1.3),
-        distorting(SUPPLY, "vault", 0.38, 25, machines(rng, 2, 60), SMALL_DRIVE),
-        line(SUPPLY, ("vault", BUS), 0.11, cable(0.206, 0.075)),
-        distorting("market", BUS, 0.38, 70, cooling, SMALL_DRIVE),
-        distorting("market", BUS, 0.38, 30, -solar_outputs(rng, 1)[0], INVERTER),
-        motor("market", BUS, 0.38, 30, chiller),
-        *stepped_bank("market", BUS, 0.38, 15, 3, 19 * chiller + 22 * opening + 8 * cooling, tuned_to=3.78),
+        *substation(rng, (13.2, 0.208), mva=180, drives_kw=400, kva=500, x_pct=5, bus="vault"),
+        distorting(SUPPLY, "grid", 13.2, 8000, daily(rng, 20), TOWN, pf=0.97),
+        linear(SUPPLY, "vault", 0.208, 60, dinners, pf=0.95),
+        distorting(SUPPLY, "vault", 0.208, 22, dinners, SMALL_DRIVE),
+        line(SUPPLY, ("vault", BUS), 0.04, cable(0.031, 0.032)),
+        distorting("hotel", BUS, 0.208, 110, daily(rng, 15) * machines(rng, 5, 150), CHOKED_DRIVE),
+        distorting("hotel", BUS, 0.208, 25, guests * machines(rng, 3, 4), SMALL_DRIVE),  # lifts
+        motor("hotel", BUS, 0.208, 18, on_and_off(rng, 70), LOCKED_ROTOR_PU),
     ]
-    for phase, flats_kw, lamps_kw in ((1, 45, 5), (2, 35, 7), (3, 55, 4)):
+    for phase, flats_kw, rooms_kw in ((1, 52, 30), (2, 64, 24), (3, 45, 35)):
         flats, own = f"vault.{phase}", f"{BUS}.{phase}"
         elements += [
-            linear(SUPPLY, flats, 0.38, flats_kw, daily(rng, 20), pf=0.95),
-            distorting(SUPPLY, flats, 0.38, flats_kw / 4, daily(rng, 21), RECTIFIER),
-            linear("market", own, 0.38, 15, opening * steady(rng, 0.05)),
-            distorting("market", own, 0.38, lamps_kw, opening * steady(rng), ELECTRONICS),
+            linear(SUPPLY, flats, 0.208, flats_kw, daily(rng, 19), pf=0.96),
+            distorting(SUPPLY, flats, 0.208, flats_kw / 4, daily(rng, 21), ELECTRONICS),
+            linear("hotel", own, 0.208, rooms_kw, guests * steady(rng, 0.08, 2), pf=0.93),
+            distorting("hotel", own, 0.208, rooms_kw / 4, guests * steady(rng, 0.05), LED_LAMPS),
+            distorting("hotel", own, 0.208, rooms_kw / 3, guests * steady(rng, 0.1, 3), ELECTRONICS),
         ]
-    return Network(0.38, elements, 60, TO_25, Metering(transducer_errors=True))
+    return Network(0.208, elements, 60, TO_25, Metering(transducer_errors=True))
 
 
-def paper_mill(rng):
-    """11 kV, 50 Hz, on cables. The mill's fifth filter follows its machine; the utility's bank, the clock."""
-    machine = on_and_off(rng, 700)
+def moulding_shop(rng):
+    """415 V, 50 Hz, at the terminals of its own transformer. Drives, heaters, and five detuned steps."""
+    week = loose_hours(rng, 6, 22, days=6, idle=0.3)
+    presses, pumps = week * machines(rng, 6, 200), week * steady(rng, 0.06)
+    chiller = on_and_off(rng, 110)
+    demand_kvar = 210 * pumps + 47 * chiller + 60 * presses - 40
     elements = [
-        *substation(rng, (66, 11), mva=900, drives_kw=7000, kva=20000, x_pct=11, bus="primary"),
-        distorting(SUPPLY, "grid", 66, 3000, machines(rng), SMALL_DRIVE),
-        linear(SUPPLY, "primary", 11, 6000, daily(rng, 17)),
-        bank(SUPPLY, "primary", 11, 1500, between(6.5, 21)),
-        line(SUPPLY, ("primary", BUS), 3, cable(0.1, 0.1, 420)),
-        bank("paper", BUS, 11, 1200, machine > 0.5, tuned_to=4.7),
-        motor("paper", BUS, 11, 900, on_and_off(rng, 300)),
-        transformer("paper", (BUS, "paper"), (11, 0.69), 6300, 7),
-        linear("paper", "paper", 0.69, 1200, daily(rng, 12)),
-        distorting("paper", "paper", 0.69, 2600, (0.15 + 0.85 * machine) * steady(rng), SIX_PULSE),
-        distorting("paper", "paper", 0.69, 600, machines(rng), SMALL_DRIVE),
+        *substation(rng, (22, 0.415), mva=210, drives_kw=600, kva=1000, x_pct=6, r_pct=1.1),
+        distorting(SUPPLY, "grid", 22, 9000, daily(rng, 19), TOWN, pf=0.96),
+        distorting(SUPPLY, "grid", 22, 700, loose_hours(rng, 7, 17) * machines(rng, 5), CHOKED_DRIVE),
+        distorting("moulder", BUS, 0.415, 380, presses, CHOKED_DRIVE, pf=0.98),
+        distorting("moulder", BUS, 0.415, 170, week * machines(rng, 4, 90), SMALL_DRIVE),
+        linear("moulder", BUS, 0.415, 280, pumps, pf=0.8),
+        motor("moulder", BUS, 0.415, 75, chiller, LOCKED_ROTOR_PU),
+        *stepped_bank("moulder", BUS, 0.415, 50, 5, demand_kvar, tuned_to=4.2),
     ]
-    return Network(11, elements, 50, TO_25, Metering(transducer_errors=True))
-
-
-def two_tenants(rng):
-    """400 V, 50 Hz. A printer's drives and a laundry's plain steps share a board. The incomer is measured."""
-    washing = working_hours((6, 15), idle=0.25) * steady(rng, 0.08)
-    extractor = on_and_off(rng, 160)
-    elements = [
-        *substation(rng, (20, 0.4), mva=200, drives_kw=2200, kva=630, x_pct=4, bus="kiosk", r_pct=1.1),
-        line(SUPPLY, ("kiosk", BUS), 0.06, cable(0.08, 0.04)),
-        distorting("printer", BUS, 0.4, 150, machines(rng, 3, 140), SIX_PULSE),
-        linear("printer", BUS, 0.4, 60, daily(rng, 13)),
-        linear("laundry", BUS, 0.4, 110, washing, pf=0.85),
-        motor("laundry", BUS, 0.4, 37, extractor),
-        *stepped_bank("laundry", BUS, 0.4, 25, 3, 68 * washing + 23 * extractor - 10),
-    ]
-    for phase, kw in ((1, 12), (2, 8), (3, 15)):
+    for phase, heaters_kw in ((1, 32), (2, 24), (3, 38)):
+        own = f"{BUS}.{phase}"
         elements += [
-            linear(SUPPLY, f"kiosk.{phase}", 0.4, 3 * kw, daily(rng, 18)),
-            distorting(SUPPLY, f"kiosk.{phase}", 0.4, kw, daily(rng, 20), ELECTRONICS),
-            distorting("printer", f"{BUS}.{phase}", 0.4, 80 / kw, machines(rng), RECTIFIER),
+            linear("moulder", own, 0.415, heaters_kw, week * steady(rng, 0.12, 2), pf=1),
+            distorting("moulder", own, 0.415, 6, week * steady(rng), LED_LAMPS),
         ]
-    return Network(0.4, elements, 50, metering=Metering(supply_current=True))
+    return Network(0.415, elements, 50, TO_25, Metering(transducer_errors=True))
 
 
-def mine(rng):
-    """23 kV, at the end of a long line whose fixed bank resonates near order 11. Twelve-pulse hoists."""
+def sewage_works(rng):
+    """10 kV, 50 Hz, on a town's cables, with two CTs. Blowers, pumps, and a gas engine that may export."""
+    inflow = daily(rng, 11) * steady(rng, 0.1, 40)
+    engine = np.maximum(on_and_off(rng, 900), loose_hours(rng, 15, 21, 7, idle=0))
     elements = [
-        *substation(rng, (69, 23), mva=700, drives_kw=5000, kva=20000, x_pct=8, bus="head"),
-        line(SUPPLY, ("head", "mid"), 6, POLE_LINE),
-        line(SUPPLY, ("mid", BUS), 4, POLE_LINE),
-        bank(SUPPLY, "mid", 23, 900),
-        transformer("mine", (BUS, "mine"), (23, 4.16), 7500, 7),
-        distorting("mine", "mine", 4.16, 1800, machines(rng, 2, 45), TWELVE_PULSE),
-        distorting("mine", "mine", 4.16, 700, 0.5 + 0.5 * daily(rng, 14), SIX_PULSE),
-        linear("mine", "mine", 4.16, 900, daily(rng, 14)),
-        motor("mine", "mine", 4.16, 800, on_and_off(rng, 400)),
+        *substation(rng, (110, 10), mva=2600, drives_kw=24000, kva=25000, x_pct=14, bus="main", r_pct=0.5),
+        line(SUPPLY, ("main", "town"), 6, cable(0.03, 0.02, 2700)),  # six feeders side by side
+        linear(SUPPLY, "town", 10, 11000, daily(rng, 18), pf=0.96),
+        distorting(SUPPLY, "town", 10, 750, daily(rng, 20), SMALL_DRIVE),
+        distorting(SUPPLY, "town", 10, 600, machines(rng, 4, 120), SIX_PULSE),
+        line(SUPPLY, ("main", BUS), 5.5, cable(0.206, 0.105, 380)),
+        transformer("works", (BUS, "blowers"), (10, 0.69), 2000, 6),
+        distorting("works", "blowers", 0.69, 950, 0.3 + 0.7 * inflow, CHOKED_DRIVE, pf=0.98),
+        distorting("works", "blowers", 0.69, 500, machines(rng, 3, 80), SIX_PULSE, pf=0.98),
+        transformer("works", (BUS, "sludge"), (10, 0.4), 1600, 6),
+        linear("works", "sludge", 0.4, 420, daily(rng, 12), pf=0.86),
+        motor("works", "sludge", 0.4, 110, on_and_off(rng, 180), LOCKED_ROTOR_PU),
+        bank("works", "sludge", 0.4, 200, tuned_to=3.78),
+        generator("works", "sludge", 0.4, 1200, engine),
     ]
-    for phase, kw in ((1, 1100), (2, 700), (3, 1400)):
+    return Network(10, elements, 50, TO_25, Metering(("ab", "bc", "ca"), ("a", "c"), transducer_errors=True))
+
+
+def bus_depot(rng):
+    """12.47 kV, 60 Hz, on a pole line with a bank on a clock. Night chargers, beside a bottler's drives."""
+    charging = loose_hours(rng, 0, 5, 7, idle=0.1) + 0.5 * loose_hours(rng, 10, 14, idle=0)
+    charging = (charging + 0.9 * loose_hours(rng, 21, 24, 7, idle=0)) * machines(rng, 8, 120)
+    bottling = loose_hours(rng, 5, 21, idle=0.25)
+    elements = [
+        *substation(rng, (69, 12.47), mva=850, drives_kw=6000, kva=15000, x_pct=7.5, bus="head", r_pct=0.5),
+        linear(SUPPLY, "head", 12.47, 5000, daily(rng, 17), pf=0.96),
+        line(SUPPLY, ("head", "mid"), 2.2, POLE_LINE),
+        bank(SUPPLY, "mid", 12.47, 1200, between(9, 21)),
+        distorting(SUPPLY, "mid", 12.47, 900, -solar_outputs(rng, 1)[0], INVERTER),
+        line(SUPPLY, ("mid", BUS), 1.3, POLE_LINE),
+        line("depot", (BUS, "yard"), 0.4, cable(0.55, 0.15, 200)),
+        transformer("depot", ("yard", "depot"), (12.47, 0.48), 2500, 5.75),
+        distorting("depot", "depot", 0.48, 2400, charging, CHARGER),
+        bank("depot", "depot", 0.48, 60),  # the chargers' input filters
+        linear("depot", "depot", 0.48, 180, daily(rng, 11)),
+        transformer("bottler", (BUS, "bottler"), (12.47, 0.48), 2000, 5.75),
+        distorting("bottler", "bottler", 0.48, 750, bottling * machines(rng, 3, 100), CHOKED_DRIVE, pf=0.98),
+        linear("bottler", "bottler", 0.48, 500, bottling * steady(rng, 0.05), pf=0.88),
+        motor("bottler", "bottler", 0.48, 190, on_and_off(rng, 130), LOCKED_ROTOR_PU),
+    ]
+    for phase, kw in ((1, 850), (2, 1050), (3, 700)):
         elements += [
-            linear(SUPPLY, f"mid.{phase}", 23, kw, daily(rng, 19)),
-            distorting(SUPPLY, f"mid.{phase}", 23, kw / 8, daily(rng, 21), RECTIFIER),
+            linear(SUPPLY, f"mid.{phase}", 12.47, kw, daily(rng, 19), pf=0.94),
+            distorting(SUPPLY, f"mid.{phase}", 12.47, kw / 9, daily(rng, 21), RECTIFIER),
         ]
-    return Network(23, elements, 60, TO_25)
+    return Network(12.47, elements, 60)
 
 
-SCENARIOS = (supermarket, paper_mill, two_tenants, mine)
+def textile_estate(rng):
+    """33 kV, 50 Hz. Three mills and an unmetered one keep like hours. Plain and detuned steps, both sides."""
+    spinning = loose_hours(rng, 6, 22, days=6, idle=0.6) * steady(rng, 0.03)
+    weaving = loose_hours(rng, 6, 22, days=6, idle=0.25) * steady(rng, 0.05)
+    dyeing = loose_hours(rng, 7, 19, days=6, idle=0.3)
+    knitting = loose_hours(rng, 6, 22, days=6, idle=0.3) * steady(rng, 0.05)
+    town = daily(rng, 19)
+    elements = [
+        *substation(rng, (132, 33), mva=2200, drives_kw=17000, kva=40000, x_pct=13, bus="main", r_pct=0.45),
+        linear(SUPPLY, "main", 33, 16000, town, pf=0.92),
+        distorting(SUPPLY, "main", 33, 900, daily(rng, 20), SMALL_DRIVE),
+        *stepped_bank(SUPPLY, "main", 33, 2500, 2, 6800 * town - 1000, tuned_to=4.08),
+        line(SUPPLY, ("main", "tee"), 4, POLE_LINE),
+        transformer(SUPPLY, ("tee", "knitter"), (33, 0.433), 2500, 6.25),
+        linear(SUPPLY, "knitter", 0.433, 800, knitting),
+        distorting(SUPPLY, "knitter", 0.433, 900, knitting, CHOKED_DRIVE),
+        line(SUPPLY, ("tee", BUS), 1.8, cable(0.13, 0.12, 230)),
+        transformer("spinner", (BUS, "spinner"), (33, 0.433), 5000, 7),
+        distorting("spinner", "spinner", 0.433, 2300, spinning * machines(rng, 8, 90), CHOKED_DRIVE, pf=0.98),
+        linear("spinner", "spinner", 0.433, 1500, spinning, pf=0.84),
+        *stepped_bank("spinner", "spinner", 0.433, 250, 4, 970 * spinning, tuned_to=3.78),
+        transformer("weaver", (BUS, "weaver"), (33, 0.433), 2500, 6.25),
+        linear("weaver", "weaver", 0.433, 1400, weaving, pf=0.82),
+        distorting("weaver", "weaver", 0.433, 200, weaving * steady(rng, 0.05), SMALL_DRIVE),
+        *stepped_bank("weaver", "weaver", 0.433, 200, 4, 980 * weaving - 150),
+        transformer("dyer", (BUS, "dyer"), (33, 0.433), 2000, 6.25),
+        distorting("dyer", "dyer", 0.433, 850, dyeing * machines(rng, 4, 110), SIX_PULSE, pf=0.97),
+        linear("dyer", "dyer", 0.433, 500, dyeing * steady(rng, 0.06)),
+    ]
+    return Network(33, elements, 50, metering=Metering(supply_current=True, transducer_errors=True))
+
+
+def cement_works(rng):
+    """115 kV, 60 Hz, with two VTs and two CTs. The kiln never stops; the mills avoid the evening's tariff."""
+    kiln = steady(rng, 0.03, 18)
+    off_peak = 1 - loose_hours(rng, 17.5, 21, idle=0)
+    raw_mill, finish_mill = (off_peak * (1 - on_and_off(rng, 500) * on_and_off(rng, 500)) for _ in range(2))
+    elements = [
+        *substation(rng, (345, 115), mva=7000, drives_kw=60000, kva=200000, x_pct=12, bus="main", r_pct=0.3),
+        linear(SUPPLY, "main", 115, 95000, daily(rng, 17), pf=0.96),
+        distorting(SUPPLY, "main", 115, 5000, daily(rng, 20), SMALL_DRIVE),
+        distorting(SUPPLY, "main", 115, 5000, machines(rng, 4, 240), SIX_PULSE),
+        bank(SUPPLY, "main", 115, 14000),
+        line(SUPPLY, ("main", BUS), 22, POLE_LINE),
+        transformer("cement", (BUS, "cement"), (115, 6.9), 35000, 10, r_pct=0.5),
+        distorting("cement", "cement", 6.9, 4500, kiln, THYRISTOR_BRIDGE, pf=0.85),
+        distorting("cement", "cement", 6.9, 4500, (0.1 + 0.9 * raw_mill) * steady(rng), TWELVE_PULSE, 0.95),
+        distorting("cement", "cement", 6.9, 2500, machines(rng, 4, 120), CHOKED_DRIVE, pf=0.98),
+        linear("cement", "cement", 6.9, 5000, 0.6 + 0.4 * daily(rng, 13), pf=0.87),
+        motor("cement", "cement", 6.9, 3500, raw_mill, LOCKED_ROTOR_PU),
+        motor("cement", "cement", 6.9, 5000, finish_mill, LOCKED_ROTOR_PU),
+        bank("cement", "cement", 6.9, 3600, tuned_to=4.3),
+        bank("cement", "cement", 6.9, 3000, finish_mill > 0.5, tuned_to=4.3),
+    ]
+    return Network(115, elements, 60, TO_25, Metering(("ab", "bc"), ("a", "c"), transducer_errors=True))
+
+
+SCENARIOS = (hotel, moulding_shop, sewage_works, bus_depot, textile_estate, cement_works)

@@ -7,15 +7,19 @@ from functools import cached_property
 import numpy as np
 
 import pacmeter
-from tests.opendss import development, engine, held_out, reference, truth
+from tests.opendss import commercial_and_industrial, development, engine, held_out, reference, truth
 from tests.opendss.elements import Network
 from tests.opendss.metering import measure, write_phasor_table
 from tests.opendss.profiles import RECORDS
 from tests.opendss.solver import Solution, solve
 
 GROUPS = {
-    group: {scenario.__name__: scenario for scenario in module.SCENARIOS}
-    for group, module in (("reference", reference), ("development", development), ("held-out", held_out))
+    group: {scenario.__name__: scenario for scenario in scenarios}
+    for group, scenarios in (
+        ("reference", reference.SCENARIOS),
+        ("development", development.SCENARIOS + commercial_and_industrial.SCENARIOS),
+        ("held-out", held_out.SCENARIOS),
+    )
 }
 SEEN = (*GROUPS["reference"], *GROUPS["development"])
 HELD_OUT = tuple(GROUPS["held-out"])
