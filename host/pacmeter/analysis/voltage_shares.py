@@ -17,7 +17,6 @@ from pacmeter.analysis.contributions import Contributions
 from pacmeter.analysis.impedance.estimation import estimate_impedances
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
-from pacmeter.model.channels import SUPPLY
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
@@ -60,7 +59,7 @@ def voltage_shares(
     if lack := _lack_of_measurements(phasors):
         return VoltageShares(given or Impedances([]), lack)
     errors = tolerances(study)
-    known = _estimates(phasors, zone, study, progress) if given is None else given
+    known = estimate_impedances(iter([phasors]), zone, study, progress).impedances if given is None else given
     stretches = Stretches([phasors], known)
     with closing(Run(Superposition(known, "voltage", None, errors), errors)) as run:
         phases = [each.contributions for buses in stretches for each in run.add(buses) if each.contributions]
@@ -108,12 +107,3 @@ def _lack_of_measurements(phasors: Phasors) -> Lack | None:
     squares = np.array([bus.harmonic_squares() for bus in found])[:, None]
     weighted = (counts * (squares if squares.any() else 1)).sum(axis=(0, 2))
     return _LACKS.get(int(weighted.argmax()), "records")
-
-
-def _estimates(phasors: Phasors, zone: tzinfo, study: Study, progress: Progress) -> Impedances:
-    try:
-        return estimate_impedances(iter([phasors]), zone, study, progress).impedances
-    except InputError:
-        if study.short_circuit_mva and (phasors.orders > 1).any():  # then it is about the fault level
-            raise
-        return Impedances([], estimated=[SUPPLY])

@@ -47,3 +47,16 @@ def test_a_customer_that_follows_its_load_is_not_given_for_one_state(seed):
     supply, customer, _ = score(follows_load, 1, seed)
     assert supply.in_region == 1
     assert customer.estimated == customer.in_region
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("Correlated steps", 27),
+        ("Correlated steps", 70),
+        *(("Plant: correlated steps", s) for s in (6, 16, 28)),
+    ],
+)
+def test_shared_steps_that_come_in_runs_are_no_state_of_the_network(name, seed):
+    for party in score(HARD[name], 1, seed)[:2]:
+        assert party.estimated == party.in_region

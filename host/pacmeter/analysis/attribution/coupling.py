@@ -23,6 +23,8 @@ from pacmeter.model.impedances import Impedances
 # geometric mean of the two sequences' admittances. An untransposed line gives the supply a tenth or more.
 # A customer has more, since its single-phase loads need not be spread evenly.
 _SUPPLY_COUPLING, _CUSTOMER_COUPLING = 0.12, 0.3
+_OF_AN_ESTIMATE = 0.5  # of those, since coupling has also scattered its steps and widened its region
+_MEASURED = 0.2  # the widest region of a supply that comes from its own steps, and not from a model
 _NEAR_RESONANCE = 1.3  # above 1, since the bank already hides some of the line at the lowest order
 _UNBALANCE_MARGIN = 3  # an unbalanced source may cancel part of what the coupling would show
 
@@ -219,7 +221,9 @@ def drawn_matrices(bus: Bus, means: Values, points: Complexes, estimated: Bools)
     siemens = in_sequences(means["admittance"])[..., None]
     on_diagonal = siemens[:, range(3), range(3)]
     sizes = np.sqrt(np.abs(on_diagonal))
-    bounds = means["coupling"][:, None, None] * (1 - np.eye(3))[..., None]
+    allowed = np.where(estimated, _OF_AN_ESTIMATE, 1)[:, None] * means["coupling"]
+    allowed[0] = np.where(means["radius"][0, 0] < _MEASURED, allowed[0], means["coupling"][0])
+    bounds = allowed[:, None, None] * (1 - np.eye(3))[..., None]
     if bus.three_wire:
         bounds[:, 2] = bounds[:, :, 2] = 0
     drawn = siemens + bounds[..., None] * sizes[:, :, None] * sizes[:, None] * points

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pacmeter.analysis.bus import Bus, buses
+from pacmeter.analysis.impedance.long_campaign import closer_of
 from pacmeter.analysis.impedance.records import bus_records
 from pacmeter.analysis.impedance.rows import Estimate, estimates_of
 from pacmeter.errors import InputError
@@ -64,7 +65,7 @@ def estimate_impedances(
     estimates = _estimates(phasors, zone, study, notes, progress)
     if excerpt is not None:
         notes.append(Note("estimate.long campaign", seconds=phasors.seconds, count=len(excerpt)))
-        estimates = _better(estimates, _estimates(excerpt, zone, study, [], progress))
+        estimates = closer_of(estimates, _estimates(excerpt, zone, study, [], progress))
     valid = phasors if phasors.flagged.all() else phasors.select(~phasors.flagged)
     squares = {
         (bus.phase, order): square
@@ -183,26 +184,6 @@ def _explained(rows: list[Estimate], bus: Bus, records: BusRecords) -> list[Esti
     return [
         replace(each, reason=reasons.get(each.order, each.reason)) if each.reason else each for each in rows
     ]
-
-
-def _better(means: list[Estimate], excerpt: list[Estimate]) -> list[Estimate]:
-    """Each order from a long campaign's means, or from an excerpt. Only the means can place a change."""
-
-    def radii(rows: list[Estimate]) -> dict[int, float]:
-        found: dict[int, float] = defaultdict(float)
-        for each in rows:
-            if each.party == SUPPLY and each.phase not in SEQUENCES:
-                found[each.order] = max(found[each.order], np.inf if each.reason else each.radius)
-        return found
-
-    changing = {
-        each.order for each in (*means, *excerpt) if each.start or each.end or each.reason is Reason.CHANGES
-    }
-    of_means, of_excerpt = radii(means), radii(excerpt)
-    closer = {order for order in of_means if of_excerpt[order] < of_means[order]} - changing
-    places = list(dict.fromkeys([*(each.phase for each in means), *SEQUENCES]))
-    rows = [each for each in means if each.order not in closer] + [e for e in excerpt if e.order in closer]
-    return sorted(rows, key=lambda each: (places.index(each.phase), each.order))
 
 
 def _notes(estimates: list[Estimate], zone: tzinfo, has_fault_level: bool) -> Iterator[Note]:

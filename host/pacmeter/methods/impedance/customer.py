@@ -15,6 +15,7 @@ from pacmeter.methods.impedance.changes import (
     TINY,
     Port,
     dot,
+    is_restless,
     middle,
     noise_of,
     power,
@@ -95,10 +96,11 @@ class Customer:
         absorbs = weighted_mean(dot(port.voltage, port.current).real > 0, port.usable)[seen, 0]
         left = power(port.current - siemens[:, None, None] * port.voltage)
         silent = weighted_mean(2 * left < power(port.current), port.usable)[seen, 0]
+        sizes = weighted_mean(power(port.current), port.usable)[seen, 0]
         if (
             len(absorbs) < thresholds.ENOUGH_ORDERS
             or absorbs.min() < 1 - thresholds.MOST_GLITCHES
-            or silent.max() < thresholds.QUIET
+            or np.average(silent, weights=sizes + TINY) < thresholds.QUIET
         ):
             return np.zeros(len(seen))
         scatter: Floats = np.sqrt(
@@ -123,9 +125,15 @@ class Customer:
             found = replace(
                 found, error=np.where(is_smooth(background * found.kept[:, None]), np.inf, found.error)
             )
-        doubt = lasting(np.nan_to_num(error, posinf=0)[:, None] * supply.di, found.kept)
-        doubt = without(doubt, self.controls, found.weights)
+        unsure = np.nan_to_num(error, posinf=0)[:, None] * supply.di
+        doubt = without(lasting(unsure, found.kept), self.controls, found.weights)
         evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))
+        # Variation that the two sides share would have widened the supply's region.
+        close = (thresholds.RADIUS * error <= thresholds.OWN_ENOUGH * np.abs(ohm)).any(axis=-1)
+        if (
+            tried := close & ~evidence.close & is_restless(background, power(port.voltage), port.usable)
+        ).any():
+            evidence = best_of(evidence, self._by_bare_changes(port, background, ohm, unsure).without(~tried))
         # The meter's noise would bias the bare changes, but alike in every state, and they tell far more.
         bare = evidence_of(
             replace(
@@ -136,6 +144,23 @@ class Customer:
         return evidence.watched_by(bare, np.isfinite(evidence.error)).refused(
             np.isinf(evidence.error), Reason.STEADY
         )
+
+    def _by_bare_changes(
+        self, port: Port, background: Complexes, ohm: Complexes, unsure: Complexes
+    ) -> Evidence:
+        """For a background that does not last. It shares the meter's noise, which is in the residual too.
+
+        So the residual bounds the bias, as in Frisch's bounds (1934).
+        """
+        found = self._fit(port, background, (0,))
+        left, caught = (
+            np.abs((found.weights * each).sum(axis=-1))
+            for each in (power(found.residual), dot(found.instrument, found.x))
+        )
+        bias = left / (caught + TINY) * (1 / (np.abs(found.slope) + TINY) + np.abs(ohm).max(axis=-1))
+        doubt = found.instrument_doubt(without(unsure * found.kept[:, None], self.controls, found.weights))
+        evidence = evidence_of(found, "background", loose=True).widened(doubt + bias)
+        return evidence.refused(is_smooth(background * found.kept[:, None]), Reason.STEADY)
 
     def emission(self, siemens: Complexes) -> Complexes:
         """Changes of its source that its load does not explain, given its admittance."""

@@ -2,6 +2,9 @@
 
 Goldfeld and Quandt, "A Markov model for switching regressions", J. Econometrics 1, 1973. All the orders vote
 on each record's state, a switch has a price, and the cheapest path is Viterbi's.
+
+Two slopes that take turns may also be two causes, such as a plant's own steps and those that it shares with a
+neighbour. States last, so they must explain about as much as letting every change choose its own slope does.
 """
 
 from collections.abc import Callable
@@ -46,7 +49,6 @@ class _Path(NamedTuple):
 
     lead: Floats  # by how much the second is likelier at each record
     gain: float  # in log-likelihood, over one state
-    unseen: bool  # neither the clock nor the fundamental shows its switches
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class StateSearch:
             states = [
                 each for half in self._halves(whole, path.lead) for each in self.states(half, depth + 1)
             ]
-            if self._differ([each.evidence for each in states], reactive=path.unseen):
+            if self._differ([each.evidence for each in states]):
                 return states
         if not complete and (partly := self._as_shown(whole, shown, depth)):
             return partly
@@ -94,7 +96,7 @@ class StateSearch:
             return []
         halves = self._halves(whole, lead)
         first, second = (each.evidence for each in halves)
-        if (first.sound & second.sound).any() and not self._differ([first, second], reactive=False):
+        if (first.sound & second.sound).any() and not self._differ([first, second]):
             return []
         return [each for half in halves for each in self.states(half, depth + 1)]
 
@@ -126,15 +128,12 @@ class StateSearch:
         )
         return shown
 
-    def _differ(self, found: list[Evidence], reactive: bool) -> bool:
-        """If `reactive`, as a bank or a line in parallel would make them, and a second cause need not."""
+    def _differ(self, found: list[Evidence]) -> bool:
         values = np.array([each.value for each in found])
         errors = np.array([np.where(np.isin(each.reason, _MISLEADING), np.inf, each.error) for each in found])
         if not np.isfinite(errors).any(axis=1).all():
             return False
         apart = np.abs(values[:, None] - values) - thresholds.SIGNIFICANT * np.hypot(errors[:, None], errors)
-        added = (values[:, None] - values) * (np.conj(values[:, None] * values) if self.of_supply else 1)
-        apart = np.where(reactive & (np.abs(added.imag) < 2 * np.abs(added.real)), 0, apart)
         return bool((apart > thresholds.LEAST_STATE_CHANGE * self.size / 2).any())
 
     def _likeliest(self, whole: State) -> _Path | None:
@@ -158,11 +157,11 @@ class StateSearch:
         """The records of one slot share their state."""
         # Where another state's records lie between, its own switches are paid for already.
         prices = _by_slot(self._prices * both_ends(among), slots) / np.bincount(slots)
-        second = _first_guess(miss, lever, slots)
+        second, dated = _first_guess(miss, lever, slots), len(prices) == len(slots)
         for _ in range(_ROUNDS):
             offsets = [_offset(miss, lever * each[slots]) for each in (~second, second)]
             costs = np.array([_cost(miss - each[:, None] * lever).sum(axis=0) for each in offsets])
-            lead = _lead(_by_slot(costs[0] - costs[1], slots), prices)
+            lead = (_lead if dated else _lead_around)(_by_slot(costs[0] - costs[1], slots), prices)
             second, before = lead > 0, second
             if (second == before).all() or (second == second[0]).all():
                 break
@@ -170,19 +169,13 @@ class StateSearch:
         switches = own[1:][np.diff(second[own])]
         as_one = _cost(miss - _offset(miss, lever)[:, None] * lever).sum()
         gain = as_one - np.where(second[slots], *costs[::-1]).sum() - np.maximum(prices[switches], 1).sum()
-        favour = np.abs(costs[0] - costs[1]) / len(miss)
-        dated = len(second) == len(slots)
-        unseen = dated and 2 * prices[switches].sum() > len(switches) * (
-            thresholds.SWITCH + thresholds.SWITCH_AT_BANK
-        )
-        # Two slopes that take turns from step to step are two causes, unless a bank is seen to switch.
-        freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()
-        unfounded = gain < thresholds.STAYS * freely or (unseen and _take_turns(second, favour > 1))
-        if not self.of_supply:
+        freely = as_one + (np.logaddexp(*-costs) - np.log(2)).sum()  # with each change on either slope
+        lasts = len(switches) > 0 and gain > thresholds.STAYS * freely
+        if dated and not self.of_supply and len(switches) >= thresholds.FEW_STEPS:
             # A customer that keeps changing, and is seldom seen, has had many a change that was not seen.
-            seldom = favour[among].mean() ** 2 < thresholds.OFTEN_SEEN * (favour[among] ** 2).mean()
-            unfounded = seldom and (unfounded or (dated and len(switches) >= thresholds.FEW_STEPS))
-        return _Path(lead[slots], 0.0 if unfounded or not len(switches) else gain, unseen)
+            favour = np.abs(costs[0] - costs[1])[among]
+            lasts &= favour.mean() ** 2 >= thresholds.OFTEN_SEEN * (favour**2).mean()
+        return _Path(_blurred(lead, switches, prices)[slots], gain if lasts else 0.0)
 
     @cached_property
     def _prices(self) -> Floats:
@@ -193,11 +186,12 @@ class StateSearch:
         return prices
 
 
-def _take_turns(second: Bools, telling: Bools) -> bool:
-    """Whether the steps change state nearly as often as at random."""
-    of_steps = second[telling & ~both_ends(telling)]
-    at_random = 2 * of_steps.sum() * (~of_steps).sum() / max(len(of_steps), 1)
-    return bool(np.diff(of_steps).sum() > max(thresholds.TURNS * at_random, 2))
+def _blurred(lead: Floats, switches: Ints, prices: Floats) -> Floats:
+    """Without the fundamental's help, the slopes place a switch only to a record or so."""
+    unseen = 2 * prices[switches] > thresholds.SWITCH + thresholds.SWITCH_AT_BANK
+    sharp = np.abs(lead[[switches - 1, switches]]).min(axis=0) > thresholds.SURE_STATE
+    beside = np.isin(np.arange(len(lead)), switches[unseen & sharp] - [[1], [0]])
+    return np.where(beside, np.sign(lead), lead)
 
 
 def _first_guess(miss: Complexes, lever: Complexes, slots: Ints) -> Bools:
@@ -240,6 +234,11 @@ def _lead(favour: Floats, prices: Floats) -> Floats:
     changes = np.c_[np.maximum(favour, 0), np.maximum(-favour, 0), prices][1:].tolist()
     lead: Floats = np.add(_carried(changes), _carried(changes[::-1])[::-1])
     return lead
+
+
+def _lead_around(favour: Floats, prices: Floats) -> Floats:
+    """The same round the clock, where the last time of day leads to the first."""
+    return _lead(np.tile(favour, 3), np.tile(prices, 3))[len(favour) : -len(favour)]
 
 
 def _carried(changes: list[list[float]]) -> list[float]:

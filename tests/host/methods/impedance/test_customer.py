@@ -145,3 +145,26 @@ def test_the_region_of_an_unknown_customer_holds_a_resonance_with_the_supply():
     known = Impedances([Impedance(SUPPLY, 5, OHM)], UTC, [], {SUPPLY, "mill"})
     (guess,) = (each for each in with_guesses(known, "voltage").entries if each.party == "mill")
     assert abs(-1 / OHM - 1 / guess.ohm) < guess.uncertainty_pct / 100 / abs(guess.ohm)
+
+
+def test_a_background_that_does_not_last_still_shows_the_admittance():
+    rng = np.random.default_rng(0)
+    voltage, current = solved(100 + 4 * gaussian(rng, 50, 1, COUNT), 20 + 0.01 * gaussian(rng, 50, 1, COUNT))
+    found = against(voltage, current)
+    assert found.close.all()
+    assert covered(found) >= 0.95
+
+
+def test_a_source_that_is_silent_at_one_small_order_is_not_taken_for_a_bank():
+    voltage = 10 + gaussian(np.random.default_rng(0), 3, 1, COUNT)
+    siemens, seen = np.full(3, SIEMENS), np.ones(3, dtype=bool)
+
+    def unexplained(current):
+        return Customer(port(voltage, current), None, [], no_clock(COUNT)).unexplained_if_passive(
+            siemens, seen
+        )
+
+    assert not unexplained(SIEMENS * voltage + np.array([0, 5, 5])[:, None, None]).any()
+    # A bank with a second step that was not found, in one record of four.
+    stepped = SIEMENS * voltage * (1 + (np.arange(COUNT) // 25 % 4 == 0))
+    assert unexplained(stepped) == pytest.approx([abs(SIEMENS) / 2] * 3, rel=0.05)

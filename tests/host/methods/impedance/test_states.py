@@ -157,3 +157,9 @@ def test_only_the_few_changes_most_like_a_banks_place_its_switches():
 def test_changes_that_each_tell_little_are_enough_to_watch_a_customer():
     on = toggled(range(112, WEEK, 112))
     assert values(states_of(1 + 0.6 * on, 0.75, orders=8, noise=0.01)) == pytest.approx([1, 1.6], rel=0.02)
+
+
+def test_a_daily_state_may_begin_just_before_midnight():
+    on = (RECORDS % DAY >= DAY - 4) | (RECORDS % DAY < 60)
+    low, high = states_of(1 + 0.5 * on, 6.0 * marked(range(5, WEEK, 19)), orders=2, timed=True)
+    assert (high.records & ~on).sum() == (low.records & on).sum() == 0
