@@ -25,6 +25,7 @@ from pacmeter.methods.impedance.evidence import Evidence, best_of, evidence_of
 from pacmeter.methods.impedance.instrument import (
     Fit,
     controlled,
+    each_without,
     fit,
     kept_part,
     predicted,
@@ -130,10 +131,10 @@ class Customer:
         evidence = evidence_of(found, "background", loose=True).widened(found.instrument_doubt(doubt))
         # Variation that the two sides share would have widened the supply's region.
         close = (thresholds.RADIUS * error <= thresholds.OWN_ENOUGH * np.abs(ohm)).any(axis=-1)
-        if (
-            tried := close & ~evidence.close & is_restless(background, power(port.voltage), port.usable)
-        ).any():
-            evidence = best_of(evidence, self._by_bare_changes(port, background, ohm, unsure).without(~tried))
+        restless = is_restless(background, power(port.voltage), port.usable)
+        if (at := np.flatnonzero(close & restless & ~evidence.close)).size:
+            closer = self._by_bare_changes(port.at(at), background[at], ohm[at], unsure[at])
+            evidence = evidence.with_orders(at, best_of(evidence.at(at), closer))
         # The meter's noise would bias the bare changes, but alike in every state, and they tell far more.
         bare = evidence_of(
             replace(
@@ -172,7 +173,7 @@ class Customer:
         """With the load as a control. Without `spans`, only what lasts of the instrument counts."""
         weights, start, kept = resistant(port.di, port.usable), None, port.usable
         for _ in range(2):
-            y, x, z = (without(each, self.controls, weights) for each in (port.di, port.dv, instrument))
+            y, x, z = each_without((port.di, port.dv, instrument), self.controls, weights)
             z = z if spans else lasting(z, kept)
             found = fit(y, x, z, port.usable, start=start, floor=noise_of(power(port.current)), spans=(0,))
             weights, start, kept = found.weights, found.slope, found.kept
@@ -196,7 +197,7 @@ def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
     calm = np.all([each.calm.usable for each in customers], axis=0)
     port, controls = supply.only(calm), np.vstack([each.controls for each in customers])
     weights = resistant(port.dv, port.usable)
-    y, x = (without(each, controls, weights) for each in (port.dv, port.di))
+    y, x = each_without((port.dv, port.di), controls, weights)
     emitted = np.sum(
         [each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known], axis=0
     )

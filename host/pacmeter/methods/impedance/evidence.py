@@ -57,6 +57,14 @@ class Evidence:
         theirs = self.unless(where, other)
         return replace(self, miss=theirs.miss, lever=theirs.lever, noise=theirs.noise)
 
+    def at(self, orders: Ints) -> "Evidence":
+        return Evidence(*(getattr(self, each.name)[orders] for each in fields(self)))
+
+    def with_orders(self, orders: Ints, other: "Evidence") -> "Evidence":
+        """This, but for these orders, which are the other's only ones."""
+        marked = np.isin(np.arange(len(self.value)), orders)
+        return self.unless(marked, other.at(np.cumsum(marked) - 1))
+
     def unless(self, where: Bools, other: "Evidence") -> "Evidence":
         """This, but the other at these orders."""
         pairs = ((getattr(other, each.name), getattr(self, each.name)) for each in fields(self))

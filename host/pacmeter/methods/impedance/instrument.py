@@ -115,7 +115,8 @@ def fit(
 
 def kept_part(powers: Floats, limit: Floats) -> Floats:
     """Nearly 1 below the limit and nearly 0 above it. Softer weights would keep noise from cancelling."""
-    return 1 / (1 + (powers / limit) ** 3)
+    ratio = powers / limit
+    return 1 / (1 + ratio * ratio * ratio)
 
 
 def without(values: Complexes, controls: Floats, weights: Floats) -> Complexes:
@@ -127,6 +128,11 @@ def without(values: Complexes, controls: Floats, weights: Floats) -> Complexes:
     explained = (values * weights[:, None]) @ controls.T @ np.linalg.pinv(normal, 1e-10, hermitian=True)
     left: Complexes = values - explained @ controls
     return left
+
+
+def each_without(several: tuple[Complexes, ...], controls: Floats, weights: Floats) -> list[Complexes]:
+    """`without`, with one solution for all."""
+    return np.split(without(np.concatenate(several, axis=1), controls, weights), len(several), axis=1)
 
 
 def controlled(port: Port, controls: Floats) -> Port:

@@ -54,7 +54,8 @@ def mostly_scheduled(stepped: Bools, scheduled: Bools) -> Bools:
 def _agreeing_days(sums: np.ndarray, seconds: int) -> Floats:
     """By series and time of day: n if n days have the same step in this window, and about 1 by chance."""
     reach = seconds // _SLOT // 2
-    around = np.sum([np.roll(sums, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
+    running = np.cumsum(np.pad(sums, ((0, 0), (reach + 1, reach), (0, 0)), "wrap"), axis=1)
+    around = running[:, 2 * reach + 1 :] - running[:, : -2 * reach - 1]
     by_day = around.reshape(len(sums), -1, _SLOTS, sums.shape[-1])
     days: Floats = (np.abs(by_day.sum(axis=1)) ** 2).sum(axis=-1) / (
         (np.abs(by_day) ** 2).sum(axis=(1, 3)) + TINY

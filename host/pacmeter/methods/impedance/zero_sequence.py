@@ -1,10 +1,13 @@
 """Every party's zero-sequence impedance. It is given no states, since banks are seldom earthed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pacmeter.methods.impedance import circuits, thresholds
 from pacmeter.methods.impedance.changes import TINY, Port, power
 from pacmeter.methods.impedance.curve import Size
+from pacmeter.methods.impedance.customer import Customer
 from pacmeter.methods.impedance.evidence import Evidence, no_evidence
 from pacmeter.methods.impedance.findings import (
     Findings,
@@ -23,16 +26,11 @@ def zero_sequence_at(bus: BusRecords, zero: Modes, size: Size | None) -> dict[st
     """`size` is that of the supply in the other sequences."""
     supply, line = bus.supply(zero), bus.port(bus.line, SUPPLY)
     found = {SUPPLY: _of_supply(bus, zero, supply, line, size)}
-    shape = supply.port.usable.shape
-    ohm, error = (
-        np.broadcast_to(found[SUPPLY].value[:, None], shape),
-        np.broadcast_to(found[SUPPLY].error[:, None], shape),
-    )
     possible = circuits.customers(bus.orders, zero_sequence=True)
     for party in list(zero.currents)[1:]:
         if _has_neutral(bus, zero, party):
             customer = bus.customer(zero, party)
-            own = _with_leak(customer.evidence(supply.port, ohm, error), line.dv, customer.port.dv)
+            own = _of_customer(customer, supply.port, found[SUPPLY], line)
             found[party] = customer_findings(possible, own, customer.peak)
         else:
             found[party] = no_neutral(len(bus.orders))
@@ -40,12 +38,25 @@ def zero_sequence_at(bus: BusRecords, zero: Modes, size: Size | None) -> dict[st
 
 
 def _of_supply(bus: BusRecords, zero: Modes, supply: Supply, line: Port, size: Size | None) -> Findings:
+    leak = _Leak(line.di, supply.port.di)
     evidence = [no_evidence(line.usable, Reason.NOISE)]
-    if _has_neutral(bus, zero, SUPPLY):
-        evidence = [supply.trusted(), *(supply.doubtful() if bus.fault_ohm else [])]
-    trusted, *doubtful = (bus.plausible(_with_leak(each, line.di, supply.port.di)) for each in evidence)
+    if _has_neutral(bus, zero, SUPPLY) and leak.telling.size:
+        supply = replace(supply, port=supply.port.at(leak.telling))
+        evidence = list(
+            map(leak.allowed_for, [supply.trusted(), *(supply.doubtful() if bus.fault_ohm else [])])
+        )
+    trusted, *doubtful = map(bus.plausible, evidence)
     possible = circuits.supplies(bus.orders, bus.low_voltage, zero_sequence=True)
     return zero_sequence_findings(possible, trusted, doubtful, size, bool(bus.fault_ohm))
+
+
+def _of_customer(customer: Customer, supply: Port, of_supply: Findings, line: Port) -> Evidence:
+    leak = _Leak(line.dv, customer.port.dv)
+    if not (at := leak.telling).size:
+        return no_evidence(line.usable, Reason.NOISE)
+    every = np.ones(supply.usable.shape[-1])
+    ohm, error = of_supply.value[at, None] * every, of_supply.error[at, None] * every
+    return leak.allowed_for(replace(customer, port=customer.port.at(at)).evidence(supply.at(at), ohm, error))
 
 
 def _has_neutral(bus: BusRecords, zero: Modes, party: str) -> bool:
@@ -56,7 +67,16 @@ def _has_neutral(bus: BusRecords, zero: Modes, party: str) -> bool:
     )
 
 
-def _with_leak(evidence: Evidence, of_line: Complexes, of_zero: Complexes) -> Evidence:
-    """A part of the other sequences' changes is in these."""
-    larger = np.sqrt(power(of_line).sum(axis=-1) / (power(of_zero).sum(axis=-1) + TINY))
-    return evidence.widened(thresholds.LEAK * larger * np.abs(evidence.value))
+class _Leak:
+    """A part of the other sequences' changes is in those of the zero sequence."""
+
+    def __init__(self, of_line: Complexes, of_zero: Complexes) -> None:
+        self._nothing = no_evidence(power(of_zero) < 0, Reason.NOISE)
+        error = thresholds.LEAK * np.sqrt(power(of_line).sum(axis=-1) / (power(of_zero).sum(axis=-1) + TINY))
+        # The orders at which that alone would not rule out an estimate.
+        self.telling = np.flatnonzero(thresholds.RADIUS * error < thresholds.WIDEST_SUPPLY)
+        self._error = error[self.telling]
+
+    def allowed_for(self, evidence: Evidence) -> Evidence:
+        """For all the orders, from that at the telling ones."""
+        return self._nothing.with_orders(self.telling, evidence.widened(self._error * np.abs(evidence.value)))
