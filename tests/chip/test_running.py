@@ -31,11 +31,21 @@ def await_window(chip):
     return seconds
 
 
-def assert_true(data, hertz):
+def assert_true(data, hertz, names=EIGHT):
     found = decode_records([data])
-    signal = Signal(EIGHT, hertz)
+    signal = Signal(names, hertz)
     read = (found.magnitude[0] * np.exp(1j * np.radians(found.angle_deg[0])))[:, signal.orders - 1]
     assert np.abs(read / signal.phasors - 1).max() < 0.005
+
+
+def test_three_wires_lock_to_a_line_voltage_and_are_judged_between_lines():
+    names = ("Vab", "Vbc", "Vca", "Ia", "Ic")
+    chosen = settings(names, nominal_v=120 / 3**0.5, intervals=["window", "10min", "2h"], store=["window"])
+    chip, _ = measuring(chosen, 59.93)
+    chip.run(1.4)
+    said = status(chip)
+    assert (said["flags"], said["frequency"]) == (0, pytest.approx(59.93, abs=0.002))
+    assert_true(bench.stored_records(chip)[-1], 59.93, names)
 
 
 def test_a_stall_of_400_ms_at_any_moment_loses_no_sample_and_a_longer_one_is_counted():
