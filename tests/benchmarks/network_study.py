@@ -30,6 +30,7 @@ COLUMNS = {
     "Wrong party": 0,
     "Not the leader": 0,
 }
+_HEAD = (f"| Scenario | Mode | {' | '.join(COLUMNS)} |", "|---|---|" + "--:|" * len(COLUMNS))
 LEGEND = f"""\
 A row is one party's share at a phase and order whose voltage is over {scoring.LEAST_DISTORTION_PCT} %.
 Errors and the intervals' widths are in points. "Covered" allows {scoring.INTERVAL_SLACK} points of slack.
@@ -69,17 +70,18 @@ def markdown(marks):
         if not (own := {key: each for key, each in marks.items() if key[0] in names}):
             continue
         yield from (f"## {group.capitalize()} scenarios", "")
-        yield f"| Scenario | Mode | {' | '.join(COLUMNS)} |"
-        yield "|---|---|" + "--:|" * len(COLUMNS)
+        yield from _HEAD
         for mode in dict.fromkeys(mode for _, mode in own):
             run = [name for name in names if own.get((name, mode))]
             yield from (_line(name, mode, own[name, mode]) for name in run)
             if len(run) > 1:
                 yield _line(f"**all {len(run)}**", mode, pooled(own, mode))
         yield from ("", *_verdicts(own), "")
-    seen = {key: each for key, each in marks.items() if key[0] in SEEN}
-    if all(any(name in GROUPS[group] for name, _ in seen) for group in ("reference", "development")):
-        yield from ("## Reference and development scenarios together", "", *_verdicts(seen), "")
+    if sum(any(name in names for name, _ in marks) for names in GROUPS.values()) > 1:
+        yield from ("## All together", "", *_HEAD)
+        for mode in dict.fromkeys(mode for _, mode in marks):
+            yield _line("**all**", mode, pooled(marks, mode))
+        yield from ("", *_verdicts(marks), "")
     yield LEGEND
 
 
