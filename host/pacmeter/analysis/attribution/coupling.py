@@ -221,8 +221,9 @@ def drawn_matrices(bus: Bus, means: Values, points: Complexes, estimated: Bools)
     siemens = in_sequences(means["admittance"])[..., None]
     on_diagonal = siemens[:, range(3), range(3)]
     sizes = np.sqrt(np.abs(on_diagonal))
-    allowed = np.where(estimated, _OF_AN_ESTIMATE, 1)[:, None] * means["coupling"]
-    allowed[0] = np.where(means["radius"][0, 0] < _MEASURED, allowed[0], means["coupling"][0])
+    parts = np.where(estimated, _OF_AN_ESTIMATE, 1)[:, None] * np.ones(means["radius"].shape[-1])
+    parts[0, ~(means["radius"][0, 0] < _MEASURED)] = 1
+    allowed = parts * means["coupling"]
     bounds = allowed[:, None, None] * (1 - np.eye(3))[..., None]
     if bus.three_wire:
         bounds[:, 2] = bounds[:, :, 2] = 0
