@@ -80,9 +80,7 @@ class Customer:
         if not len(self.controls):  # nothing then removes a cause that both sides share
             by_background = by_background.refused(own.reason == Reason.TOGETHER, Reason.TOGETHER)
         scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)
-        scatter = np.maximum(
-            scatter, load_dependence(by_background, np.sqrt(power(middle(self.port.current))))
-        )
+        scatter = np.maximum(scatter, self._reach_with_load(by_background) / thresholds.RADIUS)
         best = best_of(*(replace(each, scatter=scatter) for each in (by_background, own)))
         # The background changes in every record, and so places a switch best.
         return best.watched_by(by_background, np.isfinite(by_background.chance))
@@ -108,6 +106,17 @@ class Customer:
             weighted_mean(left, port.usable) / (weighted_mean(power(port.voltage), port.usable) + TINY)
         )[:, 0]
         return scatter
+
+    def _reach_with_load(self, found: Evidence) -> Floats:
+        """How far the admittance moves with the load, as the records show it.
+
+        Its linear loads come and go, so it may move as its conductance does, unless the records rule that out.
+        """
+        trend, chance = load_dependence(found, np.sqrt(power(middle(self.port.current))))
+        swing = self.load.swing(self.port.usable.any(axis=0)) if self.load else 0.0
+        possible = np.minimum(np.where(np.isfinite(found.chance), trend + chance, np.inf), swing)
+        reach: Floats = np.maximum(np.where(trend > chance, trend, 0), possible)
+        return reach
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
@@ -208,8 +217,8 @@ def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
     return replace(evidence, lever=0 * evidence.lever)
 
 
-def load_dependence(found: Evidence, level: Floats) -> Floats:
-    """How far the admittance moves with the level of its own current, as a scatter; 0 if that is not seen."""
+def load_dependence(found: Evidence, level: Floats) -> tuple[Floats, Floats]:
+    """How far the admittance moves with the level of its own current, and how far chance may make it."""
     weights = (
         np.abs(found.lever) ** 2
         / found.noise
@@ -218,10 +227,8 @@ def load_dependence(found: Evidence, level: Floats) -> Floats:
     slopes = found.miss / (found.lever + TINY)
     level = level - weighted_mean(level, weights)
     terms = weights * level * (slopes - weighted_mean(slopes, weights))
-    trend = np.abs(terms.sum(axis=-1))
-    shown = trend > thresholds.RADIUS * np.linalg.norm(terms, axis=-1)
     reach = np.abs(level * (weights > 0)).max(axis=-1) / ((weights * level**2).sum(axis=-1) + TINY)
-    return np.where(shown, trend * reach / thresholds.RADIUS, 0)
+    return np.abs(terms.sum(axis=-1)) * reach, thresholds.RADIUS * np.linalg.norm(terms, axis=-1) * reach
 
 
 def lasting(changes: Complexes, kept: Bools) -> Complexes:

@@ -47,6 +47,11 @@ class Load:
         mean: Complexes = self._filled.mean(axis=0)
         return mean
 
+    def swing(self, records: Bools) -> float:
+        """Half the range that holds 95 % of its conductance there. What it exports is no admittance."""
+        siemens = np.maximum(self.mean.real[records & self.known], 0)
+        return float(np.ptp(np.quantile(siemens, [0.025, 0.975])) / 2) if len(siemens) else 0.0
+
     @property
     def generates(self) -> bool:
         """Then it follows the weather, as its neighbours of the same kind do."""

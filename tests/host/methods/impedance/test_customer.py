@@ -168,3 +168,15 @@ def test_a_source_that_is_silent_at_one_small_order_is_not_taken_for_a_bank():
     # A bank with a second step that was not found, in one record of four.
     stepped = SIEMENS * voltage * (1 + (np.arange(COUNT) // 25 % 4 == 0))
     assert unexplained(stepped) == pytest.approx([abs(SIEMENS) / 2] * 3, rel=0.05)
+
+
+def test_an_admittance_seen_only_at_one_load_may_move_as_far_as_the_conductance_does():
+    rng = np.random.default_rng(0)
+    busy = np.arange(COUNT) >= COUNT / 2
+    background = 100 + 4 * wandering(rng, 10, 1, COUNT) * ~busy
+    siemens = SIEMENS + 0.03 * busy
+    voltage, current = solved(
+        background, 5 + 3.0 * busy + 0.05 * gaussian(rng, 10, 1, COUNT), siemens=siemens
+    )
+    found = against(voltage, current, load(0.05 + 0.08 * busy))
+    assert covered(found) == covered(found, SIEMENS + 0.03) == 1
