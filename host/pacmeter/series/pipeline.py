@@ -25,6 +25,7 @@ from pacmeter.series.currents import (
     three_wire_suspicions,
     wiring_suspicions,
 )
+from pacmeter.series.dead_channels import dead_channel_suspicions
 from pacmeter.series.downsampling import Sample, at_most
 from pacmeter.series.joining import Stream, in_a_row, side_by_side, stream_of, with_notes
 from pacmeter.series.meters import meters_of
@@ -134,6 +135,7 @@ class Series:
         found = [note for note in evidence.notes if is_suspicion(note)]
         found += self.flag_suspicions()
         if (records := evidence.joined.phasors()) is not None and records.orders[0] == 1:
+            found += dead_channel_suspicions(records)
             found += wiring_suspicions(records, self._exporting, self._reversed, self.selection)
             found += three_wire_suspicions(records, tolerances(self._study).radius)
             if not self._has_remainder:

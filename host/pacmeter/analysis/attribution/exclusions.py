@@ -75,7 +75,7 @@ class Exclusions:
         counts = np.max(list(self._counts.values()), axis=0)
         records = max(int(each.sum(axis=0).max()) for each in self._counts.values())
         notes = [Note("phase left out", phase=phase, reason=why) for phase, why in self.refused.items()]
-        answered = np.all([each[Status.OK] > 0 for each in self._counts.values()], axis=0)
+        answered = np.any([each[Status.OK] > 0 for each in self._counts.values()], axis=0)
         notes += [Note("no result without", what=each) for each in self._missing(~answered)]
         notes += [Note("some records lack", what=each) for each in self._missing(answered)]
         notes += [

@@ -15,6 +15,7 @@ from pacmeter.model.channels import UNDETERMINED
 # An interval's ends are then good to about 2 % and 3 % of its width. Each period is drawn apart, at a cost.
 _DRAWS, _FEWEST_DRAWS = 2000, 500
 _FEW = 8  # records: as many as an estimate needs
+_MOST_LACKING = 0.25  # against those used: more are a state of the network in which another party may lead
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +77,9 @@ class Sums(Generic[Result]):
             for count, sums in self._periods.values()
         ]
         p95 = {name: ranking.p95()[..., cells] for name, ranking in self._rankings.items()}
+        few = (used < _FEW) | (self._counts[Status.NO_IMPEDANCE] > _MOST_LACKING * used)
         draws = _DRAWS if len(periods) <= _DRAWS / _FEWEST_DRAWS else _FEWEST_DRAWS
-        result: Any = self._method.conclude(
-            bus, Means(bus.orders[cells], periods, p95, draws, used[cells] < _FEW)
-        )
+        result: Any = self._method.conclude(bus, Means(bus.orders[cells], periods, p95, draws, few[cells]))
         if (noise := self._is_noise()[cells]).any():
             result = replace(result, dominant=np.where(noise, UNDETERMINED, result.dominant))
         counts = self._counts[:, harmonic]

@@ -132,13 +132,14 @@ def _estimates(
     if phases[0].three_phases:
         progress("estimating impedances", 0, 1)
         estimates = _of_group(phases[0].three_phases, zone, study, together)
-    if not estimates or _may_be_unlike(estimates):
+    # On three wires the pairs share their transducers, so no pair is sound beside a bad one.
+    if not estimates or (not phases[0].three_wire and _may_be_unlike(estimates)):
         alone: list[Note] = []
         by_phase = []
         for done, bus in enumerate(phases):
             progress("estimating impedances", done, len(phases))
             by_phase += _of_group((bus,), zone, study, alone)
-        if not estimates or _measured(by_phase):
+        if not estimates or len(_measured(by_phase)) > 1:  # one phase alone may be luck
             estimates, together = by_phase, [*alone, *[Note("basis.unlike phases")] * bool(estimates)]
     notes += together
     progress("estimating impedances", 1, 1)
@@ -160,8 +161,9 @@ def _of_group(group: tuple[Bus, ...], zone: tzinfo, study: Study, notes: list[No
     return _explained(estimates_of(found, records, [bus.phase for bus in group], zone), group[0], records)
 
 
-def _measured(estimates: list[Estimate]) -> bool:
-    return any(each.party == SUPPLY and not each.reason and each.method != FAULT_LEVEL for each in estimates)
+def _measured(estimates: list[Estimate]) -> set[str]:
+    """The phases on which the records tell the supply's impedance."""
+    return {e.phase for e in estimates if e.party == SUPPLY and not e.reason and e.method != FAULT_LEVEL}
 
 
 def _may_be_unlike(together: list[Estimate]) -> bool:

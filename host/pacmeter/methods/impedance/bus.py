@@ -8,7 +8,7 @@ from pacmeter.methods.impedance import circuits, thresholds
 from pacmeter.methods.impedance.changes import TINY, Port, power
 from pacmeter.methods.impedance.curve import Size
 from pacmeter.methods.impedance.customer import Customer, from_emission
-from pacmeter.methods.impedance.evidence import Evidence, best_of
+from pacmeter.methods.impedance.evidence import best_of
 from pacmeter.methods.impedance.findings import (
     Findings,
     SupplyFindings,
@@ -39,7 +39,7 @@ def impedances_at(bus: BusRecords) -> BusFindings:
     customers = {party: bus.customer(bus.line, party) for party in bus.line.currents if party != SUPPLY}
     supply = bus.supply(bus.line)
     states = _supply_states(bus, supply, list(customers.values()))
-    of_states = [_supply_findings(bus, supply.within(each.changes), each.evidence) for each in states]
+    of_states = [_supply_findings(bus, supply.within(each.changes), each) for each in states]
     of_supply = [(state, each.findings) for state, each in zip(states, of_states, strict=True)]
     found = {SUPPLY: PartyFindings(of_supply, None)}
     for party, customer in customers.items():
@@ -73,8 +73,8 @@ def _supply_states(bus: BusRecords, supply: Supply, customers: list[Customer]) -
     return [always(best_of(whole, bus.plausible(emitted).refused(refuted, Reason.TOGETHER)))]
 
 
-def _supply_findings(bus: BusRecords, supply: Supply, evidence: Evidence) -> SupplyFindings:
-    trusted, doubtful, stated = bus.plausible(evidence), [], None
+def _supply_findings(bus: BusRecords, supply: Supply, state: State) -> SupplyFindings:
+    trusted, doubtful, stated = bus.plausible(state.evidence), [], None
     if bus.fault_ohm:
         doubtful = [] if trusted.close.all() else list(map(bus.plausible, supply.doubtful()))
         four_wires = bus.one_phase and (bus.low_voltage or _has_triplens(bus, supply.port))
@@ -82,7 +82,8 @@ def _supply_findings(bus: BusRecords, supply: Supply, evidence: Evidence) -> Sup
             bus.fault_ohm, thresholds.ONE_PHASE_ERROR if four_wires else thresholds.FAULT_LEVEL_ERROR
         )
     line, *rest = (each.without(bus.triplen) for each in (trusted, *doubtful))
-    found = supply_findings(circuits.supplies(bus.orders, bus.low_voltage), line, rest, stated)
+    rise = bus.loads[SUPPLY].rise_in(state.likely) if bus.loads else 0.0
+    found = supply_findings(circuits.supplies(bus.orders, bus.low_voltage, rise=rise), line, rest, stated)
     if not bus.triplen.any():
         return found
     zero, *rest = (each.without(~bus.triplen) for each in (trusted, *doubtful))

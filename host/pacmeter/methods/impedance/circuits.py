@@ -18,6 +18,8 @@ _SKIN = (0.0, 0.7)  # the power of the order by which a resistance grows
 _OTHER_LOAD = (0.001, 0.08)  # of the fault level: the neighbours' linear load, which damps
 _SUPPLY_BANKS = 0.3  # how many supplies have capacitors or cables that matter
 _RESONANCE = (3.5, 45.0)  # the order at which those resonate with the supply
+_RISE_BY_BANK = 0.7  # how often a state with a higher voltage is a bank's; else a tap's or a neighbour's
+_RISE_ERROR = 0.3  # one standard error, as a logarithm: other banks may stay on all the time
 _ZERO_SEQUENCE = (0.7, 4.0)  # Z0 / Z1: from a delta-star transformer to a long overhead line
 _LINEAR_LOAD = (0.01, 1.0)  # of a customer's load; the rest is converters
 _TRANSFORMER = (0.005, 0.15)  # its reactance, against that load
@@ -38,8 +40,11 @@ class Circuits(NamedTuple):
     weights: Floats  # (circuit,), how common each is
 
 
-def supplies(orders: Ints, low_voltage: bool, zero_sequence: bool = False) -> Circuits:
-    """In ohms, for 1 Ω at the fundamental: a line, with loads and perhaps a bank somewhere along it."""
+def supplies(orders: Ints, low_voltage: bool, zero_sequence: bool = False, rise: float = 0.0) -> Circuits:
+    """In ohms, for 1 Ω at the fundamental: a line, with loads and perhaps a bank somewhere along it.
+
+    A bank that makes the voltage `rise` by some part resonates at the order 1 / √rise, unless it is tuned.
+    """
     u, h = _uniform(), orders.astype(float)
     ratio = _between(_LOW_VOLTAGE_X_OVER_R if low_voltage else _X_OVER_R, u[0])
     line = (h ** (_SKIN[1] * u[1]) + 1j * ratio * h) / np.hypot(1, ratio)
@@ -48,12 +53,16 @@ def supplies(orders: Ints, low_voltage: bool, zero_sequence: bool = False) -> Ci
     load = _between(_OTHER_LOAD, u[3]) * (1 - 0.5j / h)
     # Banks are drawn more often than they occur, as they have more ways to be.
     has_bank, drawn = u[4] < 0.85, 0.85
-    bank = has_bank * _bank(h, _between(_RESONANCE, u[5]) ** -2, u[6:9])
+    siemens = _between(_RESONANCE, u[5]) ** -2
+    bank = has_bank * _bank(h, siemens, u[6:9])
     before = np.minimum(0.2 + 1.6 * u[9], 1)  # half of them are at the bus
     inner = 1 / (1 / (before * line) + load + bank)
     misfit = np.abs(inner) ** 2 * (np.abs(1 / (before * line)) + np.abs(load) + np.abs(bank))
     common = _SUPPLY_BANKS / (3 if zero_sequence or low_voltage else 1)
     weights = np.where(has_bank, common / drawn, (1 - common) / (1 - drawn))[:, 0]
+    if rise > 0:
+        fits = (has_bank * np.exp(-((np.log(before * siemens / rise) / _RISE_ERROR) ** 2) / 2))[:, 0]
+        weights = weights / weights.sum() * (1 - _RISE_BY_BANK) + fits / max(fits.sum(), 1) * _RISE_BY_BANK
     return Circuits(
         inner + (1 - before) * line, _SUPPLY_MISFIT * (misfit + (1 - before) * np.abs(line)), weights
     )

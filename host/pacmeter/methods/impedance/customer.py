@@ -110,13 +110,12 @@ class Customer:
     def _reach_with_load(self, found: Evidence) -> Floats:
         """How far the admittance moves with the load, as the records show it.
 
-        Its linear loads come and go, so it may move as its conductance does, unless the records rule that out.
+        Unless they rule it out, that is as far as its conductance moves, since linear loads come and go.
         """
         trend, chance = load_dependence(found, np.sqrt(power(middle(self.port.current))))
         swing = self.load.swing(self.port.usable.any(axis=0)) if self.load else 0.0
         possible = np.minimum(np.where(np.isfinite(found.chance), trend + chance, np.inf), swing)
-        reach: Floats = np.maximum(np.where(trend > chance, trend, 0), possible)
-        return reach
+        return np.where(trend > chance, trend, possible)
 
     def _own(self, port: Port) -> Evidence:
         port = port.only(~self.load.stirred) if self.load and self.load.stepped.any() else port
@@ -211,9 +210,12 @@ def from_emission(supply: Port, customers: list[Customer]) -> Evidence | None:
         [each.emission(each.alone.value) * each.alone.sound[:, None, None] for each in known], axis=0
     )
     found = fit(y, x, lasting(without(emitted, controls, weights), port.usable), port.usable, spans=(0,))
-    doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.chance, 0) for each in known], axis=0)
+    doubts = np.linalg.norm([np.where(each.alone.sound, each.alone.error, 0) for each in known], axis=0)
     doubt = found.instrument_doubt(lasting(doubts[:, None, None] * y, port.usable))
-    evidence = evidence_of(found, "emission").widened(doubt)
+    # If the instrument is only the error of their admittance, the fit returns minus their impedance.
+    siemens = np.sum([each.alone.value * each.alone.sound for each in known], axis=0)
+    mirrored = np.abs(1 + found.slope * siemens) < thresholds.MIRRORED
+    evidence = evidence_of(found, "emission").widened(doubt).refused(mirrored, Reason.WHOSE)
     return replace(evidence, lever=0 * evidence.lever)
 
 

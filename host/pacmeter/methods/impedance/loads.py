@@ -102,6 +102,15 @@ class Load:
             surprise(left, self.known, volts), self._plain(left, thresholds.METER_NOISE * volts, left)
         )
 
+    def rise_in(self, records: Bools) -> float:
+        """By what part the voltage steps up as these records begin, and down as they end; 0 if it does not."""
+        edges = change(1.0 * records)
+        if not edges.any():
+            return 0.0
+        # A switching may be a record early or late, or spread over two.
+        steps = np.convolve(self.banks_upstream.steps, np.ones(3), "same")
+        return max(float(np.median((steps * edges)[edges != 0]) / np.nanmedian(self.volts)), 0.0)
+
     def _plain(self, changes: Floats, least: float, among: Floats) -> Floats:
         usual_size = np.sqrt(thresholds.STEP * usual(among[None] ** 2, self.known[None])[0])
         return np.where(self.known & (np.abs(changes) > np.maximum(usual_size, least)), changes, 0)

@@ -111,7 +111,7 @@ class StateSearch:
         """Two states as the fundamental's own steps give them, if those go on and off in turn."""
         if self.switching is None or not whole.likely.all():
             return None
-        stepped = self.switching.steps != 0
+        stepped = _one_size(self.switching.steps)
         signs = np.sign(self.switching.steps[stepped & ~both_ends(stepped)])
         if not 0 < len(signs) <= thresholds.MOST_TRIED or (signs[1:] == signs[:-1]).sum() > len(signs) / 4:
             return None
@@ -184,6 +184,15 @@ class StateSearch:
         likest = max(np.quantile(likeness, 1 - thresholds.BANK_SWITCHES), (most - least) / 2)
         prices: Floats = np.clip(least + 2 * (likest - likeness), least, most)
         return prices
+
+
+def _one_size(steps: Floats) -> Bools:
+    """One bank's steps are alike, and outweigh many smaller ones of a neighbour. Two in a row are one."""
+    event = np.cumsum((steps != 0) & ~both_ends(steps != 0)) * (steps != 0)
+    sizes = np.abs(np.bincount(event, steps))
+    alike = np.maximum(sizes[:, None], sizes) < thresholds.ONE_BANK * np.minimum(sizes[:, None], sizes)
+    found: Bools = alike[(alike @ sizes**3).argmax()][event]
+    return found
 
 
 def _blurred(lead: Floats, switches: Ints, prices: Floats) -> Floats:

@@ -48,3 +48,14 @@ def test_only_the_low_voltage_supplies_hold_a_cable():
 def test_the_customers_hold_a_load_with_a_plain_or_detuned_bank(tuning):
     truth = 1 / (2 + 0.1j * ORDERS) + 0.3 / (0.005 + 1j * (ORDERS / tuning**2 - 1 / ORDERS))
     assert nearest(circuits.customers(ORDERS), truth) < 0.1
+
+
+@pytest.mark.parametrize("resonance", [4.5, 9])
+def test_a_rise_of_the_voltage_makes_a_resonance_at_its_order_likely(resonance):
+    """Above it the supply is capacitive, or at least far from what its fault level implies."""
+
+    def above(**rise):
+        possible = circuits.supplies(np.array([round(1.6 * resonance)]), False, **rise)
+        return np.average(possible.values[:, 0].imag < 0.5 * resonance, weights=possible.weights)
+
+    assert above() < 0.15 and above(rise=resonance**-2) > 0.35

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC
 
 import numpy as np
@@ -180,3 +181,10 @@ def test_an_admittance_seen_only_at_one_load_may_move_as_far_as_the_conductance_
     )
     found = against(voltage, current, load(0.05 + 0.08 * busy))
     assert covered(found) == covered(found, SIEMENS + 0.03) == 1
+
+
+def test_an_emission_that_is_only_the_error_of_the_admittance_shows_nothing():
+    supply, customer = with_steps_upstream(20)
+    silent = replace(customer, port=port(supply.voltage, SIEMENS * supply.voltage))
+    silent.__dict__["alone"] = replace(customer.alone, value=1.3 * customer.alone.value)
+    assert not from_emission(port(supply.voltage, -SIEMENS * supply.voltage), [silent]).sound.any()

@@ -96,3 +96,10 @@ def test_a_sag_that_the_load_explains_does_not_look_like_a_bank_upstream():
     volts = 230 - 8 * siemens.real + 2 * toggled([500]) + noise(0.1, 1).real
     assert load(siemens, volts).banks_upstream.likeness.argmax() == 500
     assert np.abs(np.diff(volts)).argmax() + 1 != 500
+
+
+def test_the_rise_of_the_voltage_in_a_state():
+    on = (np.arange(WEEK) // 100) % 2 == 1
+    found = load(np.full(WEEK, 0.1), volts=230 * (1 + 0.02 * on))
+    assert found.rise_in(on) == pytest.approx(0.02, rel=0.03)
+    assert found.rise_in(~on) == found.rise_in(np.roll(on, 30)) == found.rise_in(on | ~on) == 0

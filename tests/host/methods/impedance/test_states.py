@@ -4,9 +4,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from pacmeter.methods.impedance.evidence import evidence_of
+from pacmeter.methods.impedance.changes import change
+from pacmeter.methods.impedance.evidence import evidence_of, no_evidence
 from pacmeter.methods.impedance.instrument import fit
 from pacmeter.methods.impedance.loads import Switching
+from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.states import StateSearch, _lead, always
 from tests.host.methods.impedance.constructed import (
     DAY,
@@ -163,3 +165,14 @@ def test_a_daily_state_may_begin_just_before_midnight():
     on = (RECORDS % DAY >= DAY - 4) | (RECORDS % DAY < 60)
     low, high = states_of(1 + 0.5 * on, 6.0 * marked(range(5, WEEK, 19)), orders=2, timed=True)
     assert (high.records & ~on).sum() == (low.records & on).sum() == 0
+
+
+@pytest.mark.parametrize("bank", [[500], [100, 200, 400, 550, 700, 800]])
+def test_a_banks_steps_are_told_from_the_many_smaller_ones_of_a_neighbour(bank):
+    steps = 60.0 * change(1.0 * toggled(range(7, WEEK, 25))) + 350 * change(1.0 * toggled(bank))
+    nothing = no_evidence(np.ones((3, WEEK), dtype=bool), Reason.STEADY)
+    search = StateSearch(
+        lambda changes: nothing, np.zeros(3), Switching(np.zeros(WEEK), steps), no_clock(), True, True
+    )
+    off, on = search.states(always(nothing))
+    assert (on.records == toggled(bank)).all() and (off.records == ~toggled(bank)).all()
