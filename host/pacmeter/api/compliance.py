@@ -63,7 +63,8 @@ def compliance(
     -------
     Table
         A row for each `phase` and `index`: `value_pct`, `limit_pct`, and a `verdict` of `pass`, `fail` or
-        `insufficient`. docs/compliance.md has the other columns.
+        `insufficient`. For a contribution `value_pct` is its projection, and `magnitude_pct` its size.
+        docs/compliance.md has the other columns.
 
     Raises
     ------
@@ -108,4 +109,5 @@ def _row(finding: Finding) -> Row:
         "low_pct": cell(low),
         "high_pct": cell(high),
         "upper_limit_pct": cell(round(index.limit_pct * (index.table.upper_factor or np.nan), 9)),
+        "magnitude_pct": cell(finding.magnitude_pct),
     }

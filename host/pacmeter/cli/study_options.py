@@ -59,6 +59,11 @@ OF_SOME: dict[str, Any] = {
         "[PARTY=]A",
     ),
     **_flag("short_circuit_current", float, "IEEE 519: the short-circuit current Isc at the bus.", "A"),
+    **_flag(
+        "open_delta",
+        bool,
+        "PRODIST: the voltage transformers are in open delta. [default: if only line voltages are measured]",
+    ),
     **_flag("quantity", Quantity, "The distortion that superposition divides. [default: voltage]"),
     **_flag("method", MethodName, "How to attribute. [default: superposition]"),
     **_flag("per_record", bool, "Give each record's rows, not a summary."),
@@ -93,4 +98,4 @@ OF_SOME: dict[str, Any] = {
     ),
 }
 ERRORS = ("gain_error_pct", "angle_error_deg", "impedance_error_pct")
-LIMITS = ("standard", "nominal_kv", "demand_current", "short_circuit_current")
+LIMITS = ("standard", "nominal_kv", "demand_current", "short_circuit_current", "open_delta")

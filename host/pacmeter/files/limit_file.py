@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,21 +14,27 @@ from pacmeter.files.sheets.text import TextFile, tidy
 from pacmeter.files.toml_file import parse_toml
 from pacmeter.standards.model import (
     RATIO,
+    Base,
     Limit,
     LimitTable,
     Quantity,
+    Referral,
     SiteClass,
     Standard,
     Statistic,
     Wording,
 )
-from pacmeter.standards.notation import formula_at, parse_class, parse_orders
+from pacmeter.standards.notation import MAX_ORDER, formula_at, parse_class, parse_factor, parse_orders
 
 FORMAT = 1
 MAX_BYTES = 100_000
 
 _FOLDER = Path(standards.__file__).parent / "limits"
 _PREFIXES = {"voltage": "V", "current": "I", "contribution": "V"}
+_KEYS_OF = {
+    "voltage": ("base", "between_lines", "measure_to_order"),
+    "current": ("generators_in_first_class", "generators_referred"),
+}
 
 
 def built_in() -> list[str]:
@@ -88,8 +95,12 @@ def _standard(top: dict[str, Any]) -> Standard:
 
 
 def _table(table: Any) -> LimitTable:
-    _check_keys(table, ("quantity", "statistics", "classes", "limits"), ("upper_factor",))
+    optional = ("upper_factor", *chain.from_iterable(_KEYS_OF.values()))
+    _check_keys(table, ("quantity", "statistics", "classes", "limits"), optional)
     quantity = _choice(table["quantity"], "quantity", get_args(Quantity))
+    for kind, keys in _KEYS_OF.items():
+        if kind != quantity and (misplaced := [key for key in keys if key in table]):
+            raise InputError(f"only a table of {kind}s can have {misplaced[0]}")
     with _at("statistics"):
         statistics = tuple(map(_statistic, _list(table["statistics"], "statistics")))
         if len({each.suffix for each in statistics}) < len(statistics):
@@ -108,11 +119,28 @@ def _table(table: Any) -> LimitTable:
         raise InputError(f"{name} has {count} limits")
     ordered = [sorted(each, key=lambda limit: 0 if limit.is_total else limit.orders[0]) for each in columns]
     upper = _number(table["upper_factor"], "upper_factor") if "upper_factor" in table else None
-    return LimitTable(quantity, statistics, tuple(map(SiteClass, classes, map(tuple, ordered))), upper)
+    between_lines = _switches(table, "between_lines", len(classes))
+    return LimitTable(
+        quantity,
+        statistics,
+        tuple(map(SiteClass, classes, map(tuple, ordered), between_lines)),
+        upper,
+        _choice(table.get("base", "fundamental"), "base", get_args(Base)),
+        _order(table["measure_to_order"], "measure_to_order") if "measure_to_order" in table else None,
+        _switch(table.get("generators_in_first_class", False), "generators_in_first_class"),
+        _referral(table["generators_referred"]) if "generators_referred" in table else None,
+    )
+
+
+def _referral(entry: Any) -> Referral:
+    with _at("generators_referred"):
+        _check_keys(entry, ("over_pct", "to"), ())
+        names = tuple(_text(name, "each of to") for name in _list(entry["to"], "to"))
+        return Referral(_number(entry["over_pct"], "over_pct"), names)
 
 
 def _statistic(entry: Any) -> Statistic:
-    _check_keys(entry, ("percentile", "interval", "period"), ("factor", "suffix"))
+    _check_keys(entry, ("percentile", "interval", "period"), ("factor", "suffix", "from_memory"))
     interval, period = _choice(entry["interval"], "interval", ("10min", "3s")), entry["period"]
     if type(period) is not int or not 0 < period <= 1_000_000:
         period = _choice(period, "period, unless it is a count of values,", ("day", "week"))
@@ -122,7 +150,10 @@ def _statistic(entry: Any) -> Statistic:
     percentile = _number(entry["percentile"], "percentile", 100)
     if percentile < 50:
         raise InputError(f"percentile is in %, from 50 to 100, not {percentile:g}")
-    return Statistic(percentile, interval, period, _number(entry.get("factor", 1), "factor"), suffix)
+    stated = entry.get("factor", 1)
+    factor, per_order = parse_factor(stated) if isinstance(stated, str) else (_number(stated, "factor"), 0)
+    marked = _switch(entry.get("from_memory", False), "from_memory")
+    return Statistic(percentile, interval, period, factor, suffix, per_order, marked)
 
 
 def _add_limits(row: Any, prefix: str, columns: list[list[Limit]]) -> None:
@@ -131,12 +162,10 @@ def _add_limits(row: Any, prefix: str, columns: list[list[Limit]]) -> None:
         str(row["orders"]) if type(row["orders"]) is int else _text(row["orders"], "orders")
     )
     values = _per_class(row["pct"], "pct", len(columns))
-    marks = _per_class(row.get("from_memory", False), "from_memory", len(columns))
+    marks = _switches(row, "from_memory", len(columns))
     with _at("open_delta"):
         open_delta = _open_delta(row.get("open_delta", {"factor": 1}))
     for column, value, mark in zip(columns, values, marks, strict=True):
-        if not isinstance(mark, bool):
-            raise InputError(f"from_memory must be true or false, not {mark!r}")
         if "total" in row:
             column.append(
                 Limit(_text(row["total"], "total"), orders, True, _number(value, "pct"), mark, *open_delta)
@@ -158,9 +187,11 @@ def _add_limits(row: Any, prefix: str, columns: list[list[Limit]]) -> None:
 
 def _open_delta(entry: Any) -> tuple[float, bool]:
     _check_keys(entry, ("factor",), ("from_memory",))
-    if not isinstance(mark := entry.get("from_memory", False), bool):
-        raise InputError(f"from_memory must be true or false, not {mark!r}")
-    return _number(entry["factor"], "factor"), mark
+    return _number(entry["factor"], "factor"), _switch(entry.get("from_memory", False), "from_memory")
+
+
+def _switches(entry: dict[str, Any], key: str, classes: int) -> list[bool]:
+    return [_switch(each, key) for each in _per_class(entry.get(key, False), key, classes)]
 
 
 def _per_class(value: Any, key: str, classes: int) -> list[Any]:
@@ -197,6 +228,18 @@ def _choice(value: Any, key: str, choices: tuple[str, ...]) -> Any:
     if not isinstance(value, str) or tidy(value).lower() not in choices:
         raise InputError(f"{key} must be {' or '.join(map(repr, choices))}, not {value!r}")
     return tidy(value).lower()
+
+
+def _switch(value: Any, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} must be true or false, not {value!r}")
+    return value
+
+
+def _order(value: Any, key: str) -> int:
+    if type(value) is not int or not 2 <= value <= MAX_ORDER:
+        raise InputError(f"{key} must be an order from 2 to {MAX_ORDER}, not {value!r}")
+    return value
 
 
 def _number(value: Any, key: str, most: float = 1000) -> float:

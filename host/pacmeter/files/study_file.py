@@ -28,7 +28,7 @@ _NUMBERS = (
     "angle_error_deg",
     "impedance_error_pct",
 )
-_SWITCHES = ("sequence", "per_record", "simulated")
+_SWITCHES = ("open_delta", "sequence", "per_record", "simulated")
 _LISTS = ("inputs", "background", "parties", "swap", "reverse", "generator", "exclude", "hours", "days")
 _FILES = ("inputs", "background", "impedances", "standard", "out")
 _CHOICES = {

@@ -56,6 +56,9 @@ class Study:
         The three-phase fault level at the bus, in MVA. It checks estimates, and stands in for them.
     short_circuit_current, demand_current
         Isc and IL of IEEE 519, in amperes; IL by party if there are several.
+    open_delta
+        Whether the voltage transformers are in open delta, for which PRODIST halves a limit.
+        By default they are taken to be wherever only voltages between lines are measured.
     parties
         A name for the unnamed customer of each input, in order, or one name for them all.
     swap
@@ -105,6 +108,7 @@ class Study:
     short_circuit_mva: float | None = None
     short_circuit_current: float | None = None
     demand_current: float | Mapping[str, float] | None = None
+    open_delta: bool | None = None
     parties: Texts = ()
     swap: Texts = ()
     reverse: Texts = ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Quantity = Literal["voltage", "current", "contribution"]
+Base = Literal["fundamental", "rated"]  # what a voltage is a percentage of: each record's own, or the bus's
 
 KV = "kV"
 RATIO = "Isc/IL"
@@ -29,6 +30,15 @@ class Statistic:
     period: Literal["day", "week"] | int  # a number: that many valid values, however long they take
     factor: float = 1.0  # on the table's limits
     suffix: str = ""  # tells its indices from those of the table's other statistics
+    factor_per_order: float = 0.0  # added to `factor` for each order
+    from_memory: bool = False
+
+    def applies_to(self, limit: "Limit") -> bool:
+        """A total has no order for a factor to depend on."""
+        return not (limit.is_total and self.factor_per_order)
+
+    def factor_on(self, limit: "Limit") -> float:
+        return self.factor + self.factor_per_order * limit.orders[0]
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Limit:
     is_total: bool
     pct: float
     from_memory: bool
-    open_delta_factor: float = 1.0  # on the limit, where only voltages between lines are measured
+    open_delta_factor: float = 1.0  # on the limit, where the voltage transformers are in open delta
     open_delta_from_memory: bool = False
 
     def on_open_delta(self) -> "Limit":
@@ -52,9 +62,17 @@ class Limit:
 class SiteClass:
     conditions: tuple[Condition, ...]
     limits: tuple[Limit, ...]
+    between_lines: bool = False  # the limits are on Vab, Vbc and Vca alone
 
     def __str__(self) -> str:
         return " and ".join(map(str, self.conditions))
+
+
+class Referral(NamedTuple):
+    """A site that generates more than a part of its demand falls under other standards."""
+
+    over_pct: float
+    to: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -63,12 +81,18 @@ class LimitTable:
     statistics: tuple[Statistic, ...]
     classes: tuple[SiteClass, ...]
     upper_factor: float | None = None  # a second, higher limit, which is shown but gives no verdict
+    base: Base = "fundamental"
+    measure_to_order: int | None = None  # the least that a measured spectrum must reach
+    generators_in_first_class: bool = False  # of those for their voltage, whatever their Isc/IL
+    generators_referred: Referral | None = None
 
-    def class_of(self, kv: float, ratio: float | None = None) -> SiteClass | None:
+    def class_of(self, kv: float, ratio: float | None = None, generates: bool = False) -> SiteClass | None:
         """The first class that the site meets. A condition on Isc/IL fails where that is not known."""
+        waived = RATIO if generates and self.generators_in_first_class else None
         site = {KV: kv, RATIO: float("nan") if ratio is None else ratio}
         for each in self.classes:
-            if all(RELATIONS[relation](site[name], bound) for name, relation, bound in each.conditions):
+            binding = (condition for condition in each.conditions if condition.variable != waived)
+            if all(RELATIONS[relation](site[name], bound) for name, relation, bound in binding):
                 return each
         return None
 

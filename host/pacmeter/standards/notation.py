@@ -1,4 +1,4 @@
-"""The notations of a limit file: sets of orders, classes of site, and limits that fall with the order."""
+"""The notations of a limit file: sets of orders, classes of site, and figures that vary with the order."""
 
 import re
 from collections.abc import Callable
@@ -18,6 +18,7 @@ _NUMBER = r"\d{1,9}(?:\.\d+)?"
 _RANGE = re.compile(r"(\d{1,9})(?:\s*[-–]\s*(\d{1,9}))?")
 _CONDITION = re.compile(rf"(kv|isc\s*/\s*il)\s*(<=|>=|<|>)\s*({_NUMBER})")
 _FORMULA = re.compile(rf"(?:({_NUMBER})\s*\*\s*)?({_NUMBER})\s*/\s*h(?:\s*([-+])\s*({_NUMBER}))?")
+_FACTOR = re.compile(rf"({_NUMBER})\+({_NUMBER})\*\(h-({_NUMBER})\)/({_NUMBER})")
 
 
 def parse_orders(text: str) -> tuple[int, ...]:
@@ -53,6 +54,20 @@ def parse_class(text: str) -> tuple[Condition, ...]:
             )
         conditions.append(Condition(KV if match[1] == "kv" else RATIO, match[2], float(match[3])))
     return tuple(conditions)
+
+
+def parse_factor(text: str) -> tuple[float, float]:
+    """`1.3 + 0.7 * (h - 5)/45`, as its value at order 0 and its rise with each order."""
+    match = _FACTOR.fullmatch("".join(text.lower().split()))
+    if not match or not float(match[4]):
+        raise InputError(
+            f"{text!r} is not a factor: write a number such as 1.5, without quotes, "
+            'or "1.3 + 0.7 * (h - 5)/45"'
+        )
+    start, rise, first, span = map(float, match.groups())
+    if start + rise * (2 - first) / span <= 0:
+        raise InputError(f"{text!r} must be above 0 at every order")
+    return start - rise * first / span, rise / span
 
 
 def formula_at(text: str, order: int) -> float:

@@ -131,9 +131,28 @@ def test_ons_has_no_limit_on_contributions_below_13_8_kv():
 
 
 def test_a_customer_that_reduces_the_distortion_is_not_charged_for_it():
-    phasors = two_sources(3, -2, 230)
-    assert judged(phasors, "ons", "V5:customer", 230, impedances=Z) == ("pass", -2)
+    phasors = two_sources(3, -0.5, 230)
+    assert judged(phasors, "ons", "V5:customer", 230, impedances=Z) == ("pass", -0.5)
     assert judged(phasors, "ons", "DTHT:customer", 230, impedances=Z) == ("pass", 0)
+
+
+@pytest.mark.parametrize(
+    ("supply", "customer", "projection", "total"),
+    [(1.5 - 1j, 1j, 0, "pass"), (3, -2, -2, "insufficient"), (1 - 0.6j, 0.5 + 0.6j, 0.5, "pass")],
+)
+def test_no_pass_where_only_the_projection_passes(supply, customer, projection, total):
+    """At 230 kV one order has 0.6 %, and the total 1.5 %."""
+    table = compliance(two_sources(supply, customer, 230), "ons", 230, impedances=Z)
+    rows = {row["index"]: row for row in table}
+    fifth = rows["V5:customer"]
+    assert (fifth["value_pct"], fifth["magnitude_pct"]) == pytest.approx(
+        (projection, abs(customer)), abs=1e-9
+    )
+    assert (fifth["verdict"], fifth["remark"]) == ("insufficient", "only the projection passes")
+    assert rows["DTHT:customer"]["magnitude_pct"] == pytest.approx(abs(customer))
+    assert rows["DTHT:customer"]["verdict"] == total
+    assert rows["V5"]["magnitude_pct"] is None
+    assert any("their magnitude does not" in note for note in table.notes)
 
 
 @pytest.mark.parametrize(("pct", "expected"), [(0.3, ("pass", 0.6)), (0.31, ("insufficient", None))])
@@ -166,7 +185,7 @@ def test_the_command_reads_magnitudes_and_needs_the_fundamental(cli, tmp_path):
         "compliance", table, *flags, "--demand-current", "customer=20", "--short-circuit-current", 900
     ).rows
     found = {row["index"]: (row["value_pct"], row["limit_pct"], row["verdict"]) for row in rows}
-    assert found["V5"] == (pytest.approx(10), 5, "insufficient")
+    assert found["V5"] == (pytest.approx(1270 / (220 / np.sqrt(3))), 5, "insufficient")
     assert found["I5:customer"] == (pytest.approx(10), 7, "insufficient")
     table.write_text("channel,order,magnitude,angle_deg\nVa,5,12.7,\n")
     refusal = cli("compliance", table, *flags)

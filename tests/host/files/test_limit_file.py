@@ -32,13 +32,35 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
 
 
 @pytest.mark.parametrize("name", built_in())
-def test_each_built_in_file_admits_to_its_limits_from_memory_in_both_languages(name):
+def test_a_files_own_words_speak_of_memory_only_if_every_limit_is_from_it(name):
+    """They are shown with every result, whichever limits it used."""
     standard = read_limits(name)
-    marked = any(limit.from_memory for t in standard.tables for c in t.classes for limit in c.limits)
+    marked = all(limit.from_memory for t in standard.tables for c in t.classes for limit in c.limits)
     assert ("memory" in standard.wording.checked, "memória" in standard.portuguese.checked) == (
         marked,
         marked,
     )
+
+
+@pytest.mark.parametrize(
+    ("standard", "old", "new", "message"),
+    [
+        ("ieee519", '"rated"', '"nominal"', "base must be 'fundamental' or 'rated'"),
+        ("ieee519", 'base = "rated"', "generators_in_first_class = true", "only a table of currents"),
+        ("ieee519", "generators_in_first_class = true", 'base = "rated"', "only a table of voltages"),
+        ("ieee519", "first_class = true", "first_class = 1", "must be true or false"),
+        ("ieee519", "over_pct = 10, ", "", "generators_referred: over_pct is missing"),
+        ("en50160", "[false, true]", "[true]", "between_lines has 1 values for 2 classes"),
+        ("prodist", "order = 40", "order = 40.5", "an order from 2 to 200"),
+        ("iec61000-3-6", "(h - 5)/45", "h", "is not a factor"),
+        ("iec61000-3-6", "(h - 5)/45", "(h - 5)/0", "is not a factor"),
+        ("iec61000-3-6", "(h - 5)/45", "(h - 5)/1", "above 0 at every order"),
+    ],
+)
+def test_a_fault_in_a_rule_of_application_is_named(tmp_path, standard, old, new, message):
+    (tmp_path / "mine.toml").write_text(limit_text(standard).replace(old, new, 1), encoding="utf-8")
+    with pytest.raises(InputError, match=f"mine.toml: table .*{message}"):
+        read_limits(tmp_path / "mine.toml")
 
 
 @pytest.mark.parametrize(

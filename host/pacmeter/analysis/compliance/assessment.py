@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, tzinfo
+from datetime import date
 from itertools import chain
 from typing import Literal, NamedTuple
 
@@ -14,18 +14,18 @@ from pacmeter.analysis.compliance.indices import (
     Measurand,
     index_values,
     indices_of,
-    spectra,
+    is_on_the_clock,
+    statistic_of,
+    table_spectra,
 )
 from pacmeter.analysis.voltage_shares import VoltageShares
 from pacmeter.errors import InputError
-from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import FEW_STEPS, RECORDS
-from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 from pacmeter.series.pipeline import Series
-from pacmeter.standards.model import Standard, Statistic
+from pacmeter.standards.model import Standard
 from pacmeter.standards.statistics import Outcome, evaluate
 
 Verdict = Literal["pass", "fail", "insufficient"]
@@ -37,6 +37,8 @@ Remark = Literal[
     "within uncertainty",
     "chosen hours",
     "impedance in doubt",
+    "not between lines",
+    "only the projection passes",
 ]
 
 # What a record that cannot be attributed may hold of one customer, in times the bus voltage of that order.
@@ -59,7 +61,9 @@ class Finding:
     remark: Remark | None
     valid: int
     days: tuple[Day, ...]
-    interval_pct: tuple[float, float] | None = None  # of a contribution, at about 95 %
+    interval_pct: tuple[float, float] | None = None  # of a contribution, at 95 %
+    magnitude_pct: float = np.nan  # the same statistic of a contribution's magnitude
+    magnitude_interval_pct: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -89,32 +93,27 @@ def assess(
     tolerances: Tolerances,
 ) -> Assessment:
     """`phasors` are the 10 min values of `series`, and `split` is theirs."""
-    zone = series.zone
-    on_the_clock = phasors.seconds == SECONDS["10min"] and not np.isnat(phasors.time).all()
-    sources = spectra(phasors, site.demand_current)
+    judge = _Judge(standard, site, phasors, series)
     variants = _contributions(split) if split and split.phases else None
-    judge = _Judge(standard, zone, phasors, on_the_clock)
     findings: list[Finding] = []
-    fine: dict[Statistic, list[Index]] = {}
+    fine: list[list[Index]] = []
     for table in standard.tables:
-        own = variants.known if variants and table.quantity == "contribution" else sources
-        indices = list(indices_of(table, site, own, phasors.orders))
+        shared = variants if table.quantity == "contribution" else None
+        sources = shared.known if shared else table_spectra(table, site, phasors)
+        indices = list(indices_of(table, site, sources, phasors.orders))
         for statistic in table.statistics:
             chosen = [index for index in indices if index.statistic == statistic]
             if chosen and statistic.interval == "3s":
-                fine.setdefault(statistic, []).extend(chosen)
-            elif chosen and variants and table.quantity == "contribution":
-                findings += [_if_firm(each, split) for each in judge.contributions(chosen, variants)]
+                fine.append(chosen)
+            elif chosen and shared:
+                findings += [_if_firm(each, split) for each in judge.contributions(chosen, shared)]
             elif chosen:
-                findings += _findings(chosen, judge.outcome(chosen, sources))
+                findings += judge.measured(chosen)
     lacks_3s = False
-    for statistic, chosen in fine.items():
-        stretches = _fine_values(series.three_seconds(), chosen, site)
-        if (first := next(stretches, None)) is None:
-            lacks_3s = True
+    for chosen in fine:
+        if lacks_3s := not (own := judge.measured(chosen)):
             break
-        outcome = evaluate(statistic, chain([first], stretches), zone, standard.min_valid_pct)
-        findings += _findings(chosen, outcome)
+        findings += own
     unscaled = np.isnan(voltage_fundamentals(phasors)).all() and not any(
         each.index.party for each in findings
     )
@@ -128,7 +127,7 @@ def assess(
             else replace(each, verdict="insufficient", remark="chosen hours")
             for each in findings
         ]
-    return Assessment(standard, site, findings, on_the_clock, lacks_3s)
+    return Assessment(standard, site, findings, is_on_the_clock(phasors), lacks_3s)
 
 
 def check_voltage_class(standard: Standard, nominal_kv: float) -> None:
@@ -145,21 +144,23 @@ class _Variants(NamedTuple):
     charged: dict[Measurand, Floats]  # or as its bound
     low: dict[Measurand, Floats]
     high: dict[Measurand, Floats]
+    magnitude: dict[Measurand, Floats]
 
 
 def _contributions(split: VoltageShares) -> _Variants:
-    variants = _Variants({}, {}, {}, {})
+    variants = _Variants({}, {}, {}, {}, {})
     for each in split.phases:
         bus = each.bus
         with np.errstate(invalid="ignore", divide="ignore"):
             to_pct = np.where(bus.flagged | ~(each.fundamental > 0), np.nan, 100 / each.fundamental)[:, None]
         whole = bus.required_voltage("a contribution").magnitude * to_pct
-        for party, projections in zip(each.parties[1:], each.projections[1:], strict=True):
+        for party, parts in zip(each.parties[1:], each.parts[1:], strict=True):
             source: Measurand = ("contribution", bus.phase, party)
             shares = (split.at(bus.phase, order).of(party) for order in bus.orders.tolist())
             figures = [(s.signed_pct, s.signed_low, s.signed_high) if s else (np.nan,) * 3 for s in shares]
             signed, low, high = np.transpose(figures)
-            known = variants.known[source] = np.where(each.usable, projections * to_pct, 0 * whole)
+            known = variants.known[source] = np.where(each.usable, parts.real * to_pct, 0 * whole)
+            variants.magnitude[source] = np.where(each.usable, np.abs(parts) * to_pct, 0 * whole)
             variants.charged[source] = np.where(each.usable, known, UNATTRIBUTED_BOUND * whole)
             variants.low[source] = known + np.where(each.usable, (low - signed) / 100 * whole, 0)
             variants.high[source] = variants.charged[source] + np.where(
@@ -170,31 +171,50 @@ def _contributions(split: VoltageShares) -> _Variants:
 
 @dataclass(frozen=True)
 class _Judge:
-    """Statistics of the 10 min records."""
-
     standard: Standard
-    zone: tzinfo
-    phasors: Phasors
-    on_the_clock: bool
+    site: Connection
+    phasors: Phasors  # the 10 min values of `series`
+    series: Series
+
+    def measured(self, indices: Sequence[Index]) -> list[Finding]:
+        """Of one table and statistic. There are none if that needs 3 s values, and the input has none."""
+        if (outcome := self._measured_outcome(indices, least=False)) is None:
+            return []
+        findings = list(_findings(indices, outcome))
+        if not any(each.verdict == "fail" and each.index.site_class.between_lines for each in findings):
+            return findings
+        least = self._measured_outcome(indices, least=True) or outcome
+        return [
+            replace(each, verdict="insufficient", remark="not between lines")
+            if each.verdict == "fail" and not exceeds(value, each.index.limit_pct)
+            else each
+            for each, value in zip(findings, least.value, strict=True)
+        ]
+
+    def _measured_outcome(self, indices: Sequence[Index], least: bool) -> Outcome | None:
+        table, statistic = indices[0].table, indices[0].statistic
+        if statistic.interval != "3s":
+            return self.outcome(indices, table_spectra(table, self.site, self.phasors, least))
+        stretches = _fine_values(self.series.three_seconds(), indices, self.site, least)
+        if (first := next(stretches, None)) is None:
+            return None
+        return evaluate(statistic, chain([first], stretches), self.series.zone, self.standard.min_valid_pct)
 
     def outcome(self, indices: Sequence[Index], sources: dict[Measurand, Floats]) -> Outcome:
-        statistic, values = indices[0].statistic, index_values(indices, sources, self.phasors.orders)
-        if not self.on_the_clock:
-            none = np.zeros(len(indices), dtype=np.int64)
-            return Outcome(percentile(values, statistic.percentile), none > 0, none)
-        dated = ~np.isnat(self.phasors.time)
-        stretch = (self.phasors.time[dated], values[dated])
-        return evaluate(statistic, [stretch], self.zone, self.standard.min_valid_pct)
+        values = index_values(indices, sources, self.phasors.orders)
+        return statistic_of(indices[0].statistic, values, self.phasors, self.standard, self.series.zone)
 
     def contributions(self, indices: Sequence[Index], variants: _Variants) -> Iterator[Finding]:
-        known, charged, low, high = (self.outcome(indices, sources) for sources in variants)
+        known, charged, low, high, magnitude = (self.outcome(indices, sources) for sources in variants)
         for i, finding in enumerate(_findings(indices, known)):
             limit, bound = finding.index.limit_pct, float(charged.value[i])
             interval = (float(low.value[i]), float(high.value[i]))
-            finding = replace(finding, interval_pct=interval)
+            finding = replace(finding, interval_pct=interval, magnitude_pct=float(magnitude.value[i]))
             if finding.value_pct == 0 < bound:
-                finding = replace(finding, value_pct=np.nan, days=(), interval_pct=None)
-            if finding.verdict == "pass" and exceeds(bound, limit):
+                finding = replace(finding, value_pct=np.nan, days=(), interval_pct=None, magnitude_pct=np.nan)
+            if finding.verdict == "pass" and exceeds(finding.magnitude_pct, limit):
+                finding = replace(finding, verdict="insufficient", remark="only the projection passes")
+            elif finding.verdict == "pass" and exceeds(bound, limit):
                 finding = replace(finding, verdict="insufficient", remark="not attributed")
             elif finding.verdict == "pass" and np.isnan(finding.value_pct):
                 finding = replace(finding, value_pct=bound, remark="upper bound")
@@ -236,9 +256,9 @@ def _with_doubt(finding: Finding, tolerances: Tolerances) -> Finding:
 
 
 def _fine_values(
-    chunks: Iterable[Phasors], indices: Sequence[Index], site: Connection
+    chunks: Iterable[Phasors], indices: Sequence[Index], site: Connection, least: bool
 ) -> Iterator[tuple[Times, Floats]]:
     for chunk in chunks:
         dated = chunk.select(~np.isnat(chunk.time))
-        if len(dated) and (sources := spectra(dated, site.demand_current)):
+        if len(dated) and (sources := table_spectra(indices[0].table, site, dated, least)):
             yield dated.time, index_values(indices, sources, dated.orders)

@@ -1,17 +1,26 @@
-"""The indices that a standard limits at one site, and their values in each record."""
+"""The indices that a standard limits at one site, and their values in each record.
+
+`voltage_values` and `statistic_of` give an index of any voltages, such as those of a changed network.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 
 import numpy as np
 
+from pacmeter.analysis.compliance.voltages import line_levels, pairs_to_derive, rated_voltages
 from pacmeter.analysis.signals import Triple
 from pacmeter.errors import InputError
+from pacmeter.methods.percentiles import percentile
 from pacmeter.model.arrays import Floats, Ints
-from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY, Channel
+from pacmeter.model.channels import PHASES, SUPPLY, Channel
+from pacmeter.model.intervals import SECONDS
 from pacmeter.model.phasors import Phasors
-from pacmeter.model.study import Study
-from pacmeter.standards.model import Limit, LimitTable, Quantity, SiteClass, Statistic
+from pacmeter.model.study import Study, texts
+from pacmeter.series.currents import currents_named
+from pacmeter.standards.model import Limit, LimitTable, Quantity, SiteClass, Standard, Statistic
+from pacmeter.standards.statistics import Outcome, evaluate
 
 Measurand = tuple[Quantity, str, str | None]  # a quantity, on one phase, of one party or of the bus
 
@@ -23,7 +32,14 @@ class Connection:
     nominal_kv: float  # line to line
     demand_current: Mapping[str, float] = field(default_factory=dict)  # IL by party
     short_circuit_current: float | None = None
-    open_delta: bool = False  # only voltages between lines are measured
+    open_delta: bool = False  # of the voltage transformers
+    generators: frozenset[str] = frozenset()
+    rated_v: Mapping[str, float] = field(default_factory=dict)  # by phase, where the measured voltage fits it
+    derived_pairs: tuple[str, ...] = ()  # the line voltages that follow from the phase voltages alone
+
+    def class_in(self, table: LimitTable, party: str | None = None) -> SiteClass | None:
+        ratio = self.ratio(party) if party else None
+        return table.class_of(self.nominal_kv, ratio, party in self.generators)
 
     def ratio(self, party: str) -> float | None:
         """Isc/IL, rounded so that a quotient on a class's edge stays there."""
@@ -43,6 +59,7 @@ class Index:
     phase: str
     party: str | None
     orders: tuple[int, ...]  # those of the limit's orders that were measured
+    rated_v: float | None = None  # what a voltage is a percentage of, if not of each record's fundamental
 
     @property
     def source(self) -> Measurand:
@@ -54,7 +71,7 @@ class Index:
 
     @property
     def limit_pct(self) -> float:
-        return round(self.limit.pct * self.statistic.factor, 10)
+        return round(self.limit.pct * self.statistic.factor_on(self.limit), 10)
 
 
 def connection_of(phasors: Phasors, study: Study, nominal_kv: float) -> Connection:
@@ -79,14 +96,26 @@ def connection_of(phasors: Phasors, study: Study, nominal_kv: float) -> Connecti
             raise InputError(f"--demand-current must be above 0 A, not {value:g}")
     if short_circuit is not None and not max(amperes.values(), default=0) < short_circuit < np.inf:
         raise InputError(f"--short-circuit-current is in A, above the demand current, not {short_circuit:g}")
-    return Connection(nominal_kv, amperes, short_circuit, phasors.three_wire)
+    return Connection(
+        nominal_kv,
+        amperes,
+        short_circuit,
+        phasors.three_wire if study.open_delta is None else study.open_delta,
+        _generators(phasors, study),
+        rated_voltages(phasors, nominal_kv, study.nominal_v),
+        pairs_to_derive(phasors),
+    )
+
+
+def _generators(phasors: Phasors, study: Study) -> frozenset[str]:
+    channels = [Channel.parse(name) for name in phasors.channels]
+    named = currents_named("--generator", texts(study.generator), channels)
+    return frozenset(channel.party for channel in named if channel.party)
 
 
 def levels_of(phasors: Phasors) -> dict[Channel, Floats]:
     """Subgroups, or else magnitudes, shaped (record, order); with each third that the other two give."""
-    levels = phasors.magnitude
-    if phasors.subgroup is not None:
-        levels = np.where(np.isnan(phasors.subgroup), levels, phasors.subgroup)
+    levels = _subgroups(phasors)
     found = {Channel.parse(name): levels[:, position] for position, name in enumerate(phasors.channels)}
     for triple in pairs_of(phasors):
         third = triple.combined(1.0 - np.array(triple.measured), levels)
@@ -98,6 +127,12 @@ def levels_of(phasors: Phasors) -> dict[Channel, Floats]:
     return found
 
 
+def _subgroups(phasors: Phasors) -> Floats:
+    if phasors.subgroup is None:
+        return phasors.magnitude
+    return np.where(np.isnan(phasors.subgroup), phasors.magnitude, phasors.subgroup)
+
+
 def pairs_of(phasors: Phasors) -> list[Triple]:
     """The line voltages, and on three wires each party's currents, where just two of them are measured."""
     parties = phasors.parties if phasors.three_wire else ()
@@ -106,16 +141,47 @@ def pairs_of(phasors: Phasors) -> list[Triple]:
 
 def spectra(phasors: Phasors, demand: Mapping[str, float]) -> dict[Measurand, Floats]:
     """Voltages in % of their fundamental and currents in % of IL, shaped (record, order); NaN if flagged."""
+    return _in_percent(phasors, levels_of(phasors), demand, {})
+
+
+def table_spectra(
+    table: LimitTable, site: Connection, phasors: Phasors, least: bool = False
+) -> dict[Measurand, Floats]:
+    """The `spectra` that a table limits: on its base, and between lines where it asks for that.
+
+    A line voltage that the records do not tell is judged by the phase voltages. Those hold the zero sequence
+    too, which is mostly at the multiples of 3. With `least`, these orders count as 0 there.
+    """
+    levels, site_class = levels_of(phasors), site.class_in(table)
+    if site_class and site_class.between_lines:
+        levels = line_levels(phasors, _subgroups(phasors), levels, site.derived_pairs, least)
+    return _in_percent(phasors, levels, site.demand_current, _bases(table, site))
+
+
+def _bases(table: LimitTable, site: Connection) -> Mapping[str, float]:
+    return site.rated_v if table.base == "rated" else {}
+
+
+def _in_percent(
+    phasors: Phasors,
+    levels: Mapping[Channel, Floats],
+    demand: Mapping[str, float],
+    rated_v: Mapping[str, float],
+) -> dict[Measurand, Floats]:
     found: dict[Measurand, Floats] = {}
-    for channel, level in levels_of(phasors).items():
+    for channel, level in levels.items():
         level = np.where(phasors.flagged[:, None], np.nan, level)
         if channel.kind == "V" and phasors.orders[0] == 1:
-            found["voltage", channel.phase, None] = (
-                100 * level / np.where(level[:, :1] > 0, level[:, :1], np.nan)
-            )
+            base = _base(level[:, 0], rated_v.get(channel.phase))
+            found["voltage", channel.phase, None] = 100 * level / base[:, None]
         elif channel.party and channel.party in demand and channel.phase in PHASES:
             found["current", channel.phase, channel.party] = 100 * level / demand[channel.party]
     return found
+
+
+def _base(fundamental: Floats, rated_v: float | None) -> Floats:
+    """A record without a fundamental is not valid, whatever the base."""
+    return np.where(fundamental > 0, rated_v or fundamental, np.nan)
 
 
 def indices_of(
@@ -123,17 +189,19 @@ def indices_of(
 ) -> Iterator[Index]:
     """The table's indices on each source that it applies to, for measured orders and for every total."""
     for (quantity, phase, party), values in sources.items():
-        site_class = table.class_of(site.nominal_kv, site.ratio(party) if party else None)
+        site_class = site.class_in(table, party)
         if quantity != table.quantity or site_class is None:
             continue
         known = ~np.isnan(values).all(axis=0)
         measured = set(orders[known if known.any() else slice(None)].tolist())
+        rated_v = _bases(table, site).get(phase)
         for statistic in table.statistics:
-            for stated in site_class.limits:
-                limit = stated.on_open_delta() if site.open_delta and phase in LINE_PAIRS else stated
+            for stated in filter(statistic.applies_to, site_class.limits):
+                limit = stated.on_open_delta() if site.open_delta and quantity != "current" else stated
+                limit = replace(limit, from_memory=True) if statistic.from_memory else limit
                 present = tuple(order for order in limit.orders if order in measured)
                 if present or limit.is_total:
-                    yield Index(table, site_class, statistic, limit, phase, party, present)
+                    yield Index(table, site_class, statistic, limit, phase, party, present, rated_v)
 
 
 def index_values(indices: Sequence[Index], sources: Mapping[Measurand, Floats], orders: Ints) -> Floats:
@@ -142,6 +210,37 @@ def index_values(indices: Sequence[Index], sources: Mapping[Measurand, Floats], 
     found = np.full((len(indices), len(next(iter(sources.values())))), np.nan)
     for values, index in zip(found, indices, strict=True):
         if index.orders and index.source in sources and all(order in column for order in index.orders):
-            parts = sources[index.source][:, [column[order] for order in index.orders]]
-            values[:] = np.linalg.norm(np.maximum(parts, 0), axis=1) if index.limit.is_total else parts[:, 0]
+            values[:] = _combined(index, sources[index.source][:, [column[order] for order in index.orders]])
     return found.T
+
+
+def voltage_values(index: Index, volts: Floats, fundamental: Floats, orders: Ints) -> Floats:
+    """An index in each record, in % of its own base, shaped (..., record).
+
+    `volts` are shaped (..., record, order) and hold the index's orders; `fundamental` is (record,).
+    """
+    parts = volts[..., np.searchsorted(orders, index.orders)]
+    return 100 * _combined(index, parts) / _base(fundamental, index.rated_v)
+
+
+def _combined(index: Index, parts: Floats) -> Floats:
+    return np.sqrt((np.maximum(parts, 0) ** 2).sum(axis=-1)) if index.limit.is_total else parts[..., 0]
+
+
+def is_on_the_clock(phasors: Phasors) -> bool:
+    """Whether the records are dated 10 min values."""
+    return phasors.seconds == SECONDS["10min"] and not np.isnat(phasors.time).all()
+
+
+def statistic_of(
+    statistic: Statistic, values: Floats, phasors: Phasors, standard: Standard, zone: tzinfo
+) -> Outcome:
+    """Of each column of `values`, shaped (record, column), with NaN where a record of `phasors` is not valid.
+
+    Records that are not dated 10 min values give their percentile, which is never sufficient.
+    """
+    if not is_on_the_clock(phasors):
+        none = np.zeros(values.shape[1], dtype=np.int64)
+        return Outcome(percentile(values, statistic.percentile), none > 0, none)
+    dated = ~np.isnat(phasors.time)
+    return evaluate(statistic, [(phasors.time[dated], values[dated])], zone, standard.min_valid_pct)
