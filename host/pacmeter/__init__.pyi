@@ -21,6 +21,7 @@ from pacmeter.api.nameplate import nameplate as nameplate
 from pacmeter.api.power import power as power
 from pacmeter.api.read import read_phasors as read_phasors
 from pacmeter.api.report import write_report as write_report
+from pacmeter.api.responsibility import responsibility as responsibility
 from pacmeter.api.simulate import simulate as simulate
 from pacmeter.api.split import split_campaign as split_campaign
 from pacmeter.api.status import meter_status as meter_status

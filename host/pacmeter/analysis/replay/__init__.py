@@ -1,0 +1,1 @@
+"""The measured records again, in a network that is changed."""

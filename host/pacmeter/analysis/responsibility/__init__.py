@@ -1,0 +1,1 @@
+"""Who broke a limit on the bus voltage, and how."""

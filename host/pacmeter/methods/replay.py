@@ -1,0 +1,41 @@
+"""The bus voltage in a changed network, as weights on what was measured in the real one.
+
+A party's source Jk = Yk·V − Ik follows from the records, and stays as it was. With other admittances at the
+bus, the voltage is then (ΣY)⁻¹·ΣJk, over the parties that are left. That is linear in V and in the currents.
+"""
+
+import numpy as np
+
+from pacmeter.methods.three_phase import part_weights
+from pacmeter.model.arrays import Complexes, Floats
+
+
+def source_weights(admittances: Complexes, wiring: Floats, component: Floats) -> Complexes:
+    """What each party's source adds to a `component` of the voltage: (party, channel, phase, ...).
+
+    The admittances are shaped (party, phase, phase, ...), for one phase or three. The voltage is the first
+    channel, and `wiring` turns the others into the currents from the bus into the parties.
+    """
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if len(component) == 3:
+            return part_weights(admittances, wiring, component.astype(complex))[:-1]
+        ohm = component[0] / admittances.sum(axis=0)[0]
+        weights: Complexes = np.concatenate([admittances * ohm, np.multiply.outer(-wiring, ohm)], axis=1)
+    return weights
+
+
+def shunt_admittance(
+    siemens: Floats | float, order: float, tuned_to: float | None, quality: float, drift: Floats | float = 0.0
+) -> Complexes:
+    """Of capacitors of that fundamental susceptance, alone or in series with a reactor of quality X0 / R.
+
+    They `drift` by that fraction, and the reactor stays as it was designed.
+    """
+    reactor = (1 / (tuned_to * quality) + 1j * order / tuned_to**2) if tuned_to else 0
+    return np.asarray(siemens / (reactor + 1 / (1j * order * (1 + drift))), dtype=complex)
+
+
+def triangle_bounds(least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """The size of a sum of phasors of unknown angles, from bounds on theirs, along the first axis."""
+    total = most.sum(axis=0)
+    return np.maximum((least + most).max(axis=0) - total, 0), total
