@@ -34,7 +34,9 @@ def voltage_limits(study: Study) -> Standard:
 
 def replay_notes(opened: OpenStudy, checked: Compliance, split: VoltageShares) -> list[str]:
     notes = opened.notes([*checked.notes, *[ESTIMATED] * split.estimated, *split.notes])
-    return [each for each in notes if each != Note("fault level not used")]
+    return [
+        each for each in notes if each not in (Note("fault level not used"), Note("caution.superposition"))
+    ]
 
 
 def interval_cells(name: str, figures: Interval) -> Row:

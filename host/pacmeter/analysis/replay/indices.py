@@ -99,7 +99,8 @@ class Replay:
 
     def _index(self, index: Index, orders: list[OrderLevels]) -> ReplayedIndex:
         central = np.sqrt(sum(each.central**2 for each in orders))
-        low, high, drawn = np.zeros(len(central)), np.zeros(len(central)), np.zeros((1, 1), dtype=np.float32)
+        low, high = np.zeros((2, len(central)))
+        drawn: np.ndarray = np.zeros((1, 1), dtype=np.float32)
         for each, is_drawn in zip(orders, _worth_drawing(orders, index.limit_pct), strict=True):
             low += (each.rest_low if is_drawn else each.low) ** 2
             high += (each.rest_high if is_drawn else each.high) ** 2

@@ -99,8 +99,5 @@ class PhaseLevels:
             return gain * level
         # A customer that absorbs an order hides it.
         amperes = self.network.magnitudes[1:, ..., column].max(axis=1).sum(axis=0)
-        return (
-            gain
-            / UNATTRIBUTED_BOUND
-            * np.fmax(UNATTRIBUTED_BOUND * level, level + ohm * amperes * self.to_pct)
-        )
+        most: Floats = np.fmax(UNATTRIBUTED_BOUND * level, level + ohm * amperes * self.to_pct)
+        return most * gain / UNATTRIBUTED_BOUND

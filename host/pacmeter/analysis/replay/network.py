@@ -5,7 +5,7 @@ every order, so that it averages out of neither a percentile nor a total.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,8 +27,8 @@ from pacmeter.analysis.bus import Bus, buses
 from pacmeter.analysis.contributions import impedance_arrays, unmeasured_party
 from pacmeter.analysis.replay.changes import Change, Shunt
 from pacmeter.methods.replay import shunt_admittance, source_weights
-from pacmeter.methods.three_phase import diagonal
-from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE
+from pacmeter.methods.three_phase import diagonal, in_sequences
+from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR
 from pacmeter.methods.uncertainty import error_draws
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 from pacmeter.model.channels import LINE_PAIRS, PHASES
@@ -76,11 +76,11 @@ class Network:
 
     def __init__(self, phases: Sequence[Bus], impedances: Impedances, tolerances: Tolerances) -> None:
         self.bus = bus = phases[0]
-        self.parties = bus.parties
+        self.parties, self.phases = bus.parties, [each.phase for each in phases]
         self._estimated = estimated_parties(bus.parties, impedances)
         # The supply takes what the customers leave, so a load that is not measured counts as background.
         self._wiring = np.vstack([-bus.wiring[1:].sum(axis=0), bus.wiring[1:]])
-        read = np.array([True, *self._wiring.any(axis=0)])[:, None, None, None]
+        read = np.append(True, self._wiring.any(axis=0))[:, None, None, None]
         signals = list(zip(*(each.signals for each in phases), strict=True))
         # These two are shaped (channel, phase, record, order), with the voltage first.
         self.magnitudes: Floats = np.where(read, [[s.magnitude for s in each] for each in signals], 0)
@@ -112,7 +112,7 @@ class Network:
     @cached_property
     def supply_ohm_per_order(self) -> float:
         """The size of the supply's impedance over its order, typically; NaN if it is known at none."""
-        ohm = 1 / np.abs(self.siemens[0, 0, 0]) / self.bus.orders
+        ohm = 1 / np.abs(self.balanced_siemens[0]) / self.bus.orders
         return float(np.median(ohm[np.isfinite(ohm)])) if np.isfinite(ohm).any() else np.nan
 
     def measured(self, phase: str) -> Complexes:
@@ -131,6 +131,27 @@ class Network:
         weights, state = self._source_weights(change, phase, column)
         factors = [change.sources.get(each, 1.0) for each in self.parties if each not in change.disconnected]
         return Replayed(np.tensordot(factors, weights, axes=1), state, signals)
+
+    def shunt_currents(self, change: Change, shunt: Shunt, column: int) -> list[Replayed]:
+        """The amperes in each line of one of a change's shunts, were it on."""
+        voltages = [self.replayed(change, phase, column) for phase in self.phases]
+        siemens = self._of_shunt(shunt, column)
+        if self.bus.three_wire:  # the buses are then between lines
+            siemens = np.tensordot(TO_STAR, siemens, axes=1) if len(voltages) > 1 else siemens / np.sqrt(3)
+        weights = (siemens[:, :, None] * np.array([each.weights for each in voltages])).sum(axis=1)
+        return [replace(voltages[0], weights=each) for each in weights]
+
+    @cached_property
+    def balanced_siemens(self) -> Complexes:
+        """What a balanced set of phases meets in each party, shaped (party, record, order)."""
+        siemens = self.siemens if len(self.phases) == 1 else in_sequences(self.siemens)
+        return np.broadcast_to(siemens[:, 0, 0], (len(self.parties), *self.phasors.shape[2:]))
+
+    @cached_property
+    def closely_known(self) -> Bools:
+        """Where `balanced_siemens` are more than a guess."""
+        known: Bools = np.isfinite(self.balanced_siemens) & (self._radius[:, 0] < 1)
+        return known
 
     def admittances(self, column: int) -> tuple[Complexes, Ints]:
         """Shaped (party, phase, phase, state, 1 + draw); and each record's state."""
@@ -185,7 +206,7 @@ class Network:
         """Shaped (phase, phase, 1, 1 + draw)."""
         order = int(self.bus.orders[column])
         siemens = shunt_admittance(shunt.siemens, order, shunt.tuned_to, shunt.quality, self._drift)
-        if len(self.components) > 1:
+        if len(self.phases) > 1:
             matrix = np.eye(3) if shunt.earthed and not self.bus.three_wire else NO_ZERO_SEQUENCE
             return matrix[..., None, None] * siemens
         if order % 3 == 0 and not shunt.earthed and not self.bus.three_wire:
@@ -195,7 +216,7 @@ class Network:
 
     def _with_gains(self, weights: Complexes) -> Complexes:
         """From (party, channel, phase, state, draw) to (party, signal, state, draw)."""
-        if self.bus.three_wire and len(self.components) > 1:
+        if self.bus.three_wire and len(self.phases) > 1:
             to_sensors, back = self.bus.sensor_paths
             on_sensors = np.einsum("kcp...,cps->kcs...", weights, back) * self._gains
             weights = np.einsum("kcs...,csp->kcp...", on_sensors, to_sensors)
