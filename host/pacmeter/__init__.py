@@ -44,6 +44,7 @@ _HOMES = {
     "import_table": "api.importing",
     "nameplate": "api.nameplate",
     "power": "api.power",
+    "remedy": "api.remedy",
     "responsibility": "api.responsibility",
 }
 __all__ = list(_HOMES)

@@ -20,6 +20,7 @@ from pacmeter.api.live import live as live
 from pacmeter.api.nameplate import nameplate as nameplate
 from pacmeter.api.power import power as power
 from pacmeter.api.read import read_phasors as read_phasors
+from pacmeter.api.remedy import remedy as remedy
 from pacmeter.api.report import write_report as write_report
 from pacmeter.api.responsibility import responsibility as responsibility
 from pacmeter.api.simulate import simulate as simulate

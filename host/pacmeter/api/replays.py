@@ -39,5 +39,5 @@ def replay_notes(opened: OpenStudy, checked: Compliance, split: VoltageShares) -
     ]
 
 
-def interval_cells(name: str, figures: Interval) -> Row:
-    return {f"{name}_{end}": cell(each) for end, each in zip(("pct", "low", "high"), figures, strict=True)}
+def interval_cells(name: str, figures: Interval, unit: str = "pct") -> Row:
+    return {f"{name}_{end}": cell(each) for end, each in zip((unit, "low", "high"), figures, strict=True)}

@@ -25,7 +25,7 @@ def source_weights(admittances: Complexes, wiring: Floats, component: Floats) ->
 
 
 def shunt_admittance(
-    siemens: Floats | float, order: float, tuned_to: float | None, quality: float, drift: Floats | float = 0.0
+    siemens: float, order: Floats | float, tuned_to: float | None, quality: float, drift: Floats | float = 0.0
 ) -> Complexes:
     """Of capacitors of that fundamental susceptance, alone or in series with a reactor of quality X0 / R.
 
@@ -39,3 +39,15 @@ def triangle_bounds(least: Floats, most: Floats) -> tuple[Floats, Floats]:
     """The size of a sum of phasors of unknown angles, from bounds on theirs, along the first axis."""
     total = most.sum(axis=0)
     return np.maximum((least + most).max(axis=0) - total, 0), total
+
+
+def admittance_between(orders: Floats, siemens: Complexes, wanted: Floats) -> Complexes:
+    """A party's admittance at any order, from that at some rising ones.
+
+    For an inductance beside a capacitance, h·B is linear in h². Beyond the ends it is one or the other.
+    """
+    nearest = np.clip(wanted, orders[0], orders[-1])
+    product = np.interp(nearest**2, orders**2, orders * siemens.imag)
+    product *= np.where(product > 0, wanted / nearest, 1) ** 2
+    between: Complexes = np.interp(wanted, orders, siemens.real) + 1j * product / wanted
+    return between

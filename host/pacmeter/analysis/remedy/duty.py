@@ -1,0 +1,79 @@
+"""What a new or detuned branch would have to carry: the highest 10 min values, on its worst phase."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.indices import Interval
+from pacmeter.analysis.replay.network import Network
+from pacmeter.methods.replay import shunt_admittance
+from pacmeter.methods.uncertainty import interval
+from pacmeter.model.arrays import Floats
+from pacmeter.model.channels import LINE_PAIRS
+
+_NEGLIGIBLE = 0.005  # of the fundamental current: such an order moves the rms by 0.001 %
+
+
+class Loading(NamedTuple):
+    """Of one phase of the star, in rms values."""
+
+    order: int | None  # None for all orders together
+    amperes: Interval
+    capacitor_v: Interval
+    reactor_v: Interval
+
+
+@dataclass(frozen=True)
+class Duty:
+    branch: Shunt
+    kvar: float
+    loadings: list[Loading]  # all orders together, and then each that is not negligible
+    rated_amperes: float  # of the capacitors alone, at the nominal voltage
+    rated_v: float
+    lacking: list[int]  # the orders that are left out, for lack of angles or impedances
+
+
+def duty_of(networks: Iterable[Network], change: Change, branch: Shunt, kv: float) -> Duty:
+    by_order: dict[int | None, list[Floats]] = {None: []}
+    lacking: set[int] = set()
+    for network in networks:
+        squares = 0.0
+        for order, amperes in _currents(network, change, branch, lacking).items():
+            ohms = np.array([branch.siemens, 1 / order, order / (branch.tuned_to or np.inf) ** 2])
+            factors = (ohms / branch.siemens)[:, None, None, None]
+            squares = squares + (factors.astype(np.float32) * amperes) ** 2
+            by_order.setdefault(order, []).append(factors[:, 0, 0] * amperes.max(axis=(0, 1)))
+        by_order[None].append(np.sqrt(np.max(squares, axis=(1, 2))))
+    loadings = [
+        Loading(order, *map(_interval, np.max(np.broadcast_arrays(*each), axis=0)))
+        for order, each in by_order.items()
+    ]
+    volts = 1e3 * kv / np.sqrt(3)
+    return Duty(
+        branch, 1e3 * kv**2 * branch.siemens, loadings, volts * branch.siemens, volts, sorted(lacking)
+    )
+
+
+def _currents(network: Network, change: Change, branch: Shunt, lacking: set[int]) -> dict[int, Floats]:
+    """By order, shaped (phase, record, 1 + draw); 0 in a record that does not count."""
+    counts = (~network.bus.flagged & (True if branch.on is None else branch.on))[:, None]
+    volts = np.nan_to_num(network.magnitudes[0, :, :, :1]) / np.sqrt(3) ** (network.phases[0] in LINE_PAIRS)
+    fundamental = counts * volts * abs(shunt_admittance(branch.siemens, 1, branch.tuned_to, branch.quality))
+    found = {1: np.repeat(fundamental.astype(np.float32), 1 + network.draws, axis=-1)}
+    for column, order in enumerate(network.bus.orders.tolist()[1:], 1):
+        lines = network.shunt_currents(change, branch, column) if network.has_supply(column) else []
+        central = np.abs([each.central for each in lines])
+        if not np.isfinite(central).any():
+            lacking.add(order)
+        elif np.nanmax(central) > _NEGLIGIBLE * fundamental.max():
+            drawn = np.abs([each.drawn() for each in lines])
+            found[order] = counts * np.nan_to_num(np.insert(drawn, 0, central, axis=-1))
+    return found  # type: ignore[return-value]
+
+
+def _interval(values: Floats) -> Interval:
+    low, high = interval(values[1:].copy(), values[0])
+    return Interval(float(values[0]), float(low), float(high))
