@@ -1,9 +1,10 @@
 """The emission level of an installation, after IEC 61000-3-6."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pacmeter.analysis.attribution.guesses import drawn_admittances
 from pacmeter.analysis.attribution.readings import Means, Method, Readings
 from pacmeter.analysis.attribution.run import Run
 from pacmeter.analysis.attribution.summary import Summary
@@ -14,8 +15,10 @@ from pacmeter.analysis.stretches import Stretches
 from pacmeter.errors import InputError
 from pacmeter.methods.aggregation import aggregate_chunks
 from pacmeter.methods.emission import emission_from_impedance, referred_background
+from pacmeter.methods.uncertainty import error_draws, interval
 from pacmeter.model.arrays import Complexes, Floats
 from pacmeter.model.channels import SUPPLY
+from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
@@ -24,6 +27,7 @@ from pacmeter.progress import Progress
 from pacmeter.series.pipeline import Series
 
 INSTALLATION = "installation"
+_DRAWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,11 @@ class Levels:
     p95_v: Floats
     p95_pct: Floats
     raises_pct: Floats  # of the records
+    # 95 % intervals, where the supply's impedance is an estimate
+    emission_low_pct: Floats | None = None
+    emission_high_pct: Floats | None = None
+    p95_low_pct: Floats | None = None
+    p95_high_pct: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -50,12 +59,13 @@ def emission_levels(
     """|Zs·I|, with Zs estimated if it is not given; or |V − E0| from one `background` record."""
     estimates = given is None and background is None
     known = needed_impedances(series, study, progress) if estimates else given or Impedances([])
+    errors = tolerances(study)
     method: Method[Levels] = (
-        _FromImpedance(known) if background is None else _FromBackground(background, known)
+        _FromImpedance(known, errors) if background is None else _FromBackground(background, known)
     )
     chunks = series.chunks(study.interval, lean=True)
     stretches = Stretches(chunks, known, needs_current=background is None, star=True)
-    run = Run(method, tolerances(study))
+    run = Run(method, errors)
     phases = run.summaries(stretches)
     return Emission(phases, [*[ESTIMATED] * estimates, *stretches.notes, *run.notes(), method.caution])
 
@@ -69,6 +79,7 @@ def mean_background(series: Series) -> Phasors:
 @dataclass(frozen=True)
 class _FromImpedance:
     impedances: Impedances
+    tolerances: Tolerances
 
     title = Note("method.emission")
     caution = Note("caution.emission")
@@ -90,12 +101,41 @@ class _FromImpedance:
         if bus.three_wire:
             unknown = [np.isnan(current.magnitude) & ~current.absent for current in currents]
             lacking[Note("input.angles on three wires")] = np.any(unknown, axis=(0, 1))
-        return Readings(
-            status, _values(bus, np.abs(ohm) * magnitudes, added), ranked=_RANKED, lacking=lacking
-        )
+        values = _values(bus, np.abs(ohm) * magnitudes, added)
+        if SUPPLY not in self.impedances.estimated:
+            return Readings(status, values, ranked=_RANKED, lacking=lacking)
+        # A level grows with |Zs|, so the ends of each record's interval give those of any statistic.
+        low, high = self._error_factors(bus)
+        values |= {"low": low * values["emission_pct"], "high": high * values["emission_pct"]}
+        return Readings(status, values, ranked=(*_RANKED, "low", "high"), lacking=lacking)
 
     def conclude(self, bus: Bus, means: Means) -> Levels:
-        return _levels(bus.customers, means)
+        levels = _levels(bus.customers, means)
+        if "low" not in means.p95:
+            return levels
+        return replace(
+            levels,
+            emission_low_pct=means["low"],
+            emission_high_pct=means["high"],
+            p95_low_pct=means.p95["low"],
+            p95_high_pct=means.p95["high"],
+        )
+
+    def _error_factors(self, bus: Bus) -> tuple[Floats, Floats]:
+        """The 95 % interval of a level over its value, shaped (record, order)."""
+        times, period = self.impedances.periods(bus.time)
+        lookup = self.impedances.on_three_wires if bus.three_wire else self.impedances.lookup
+        ohm, uncertainty = lookup(SUPPLY, bus.phase, bus.orders, times)
+        radius = np.nan_to_num(uncertainty, nan=self.tolerances.impedance_pct) / 100
+        regions, place = np.unique(
+            [np.nan_to_num(ohm, nan=1).ravel(), radius.ravel()], axis=1, return_inverse=True
+        )
+        gains, points = error_draws(self.tolerances, 2, 1, _DRAWS)
+        siemens, radii = 1 / regions[:1, :, None], regions[1:, :, None].real
+        drawn = drawn_admittances(siemens, radii, points, np.array([True]), 0 * siemens)
+        factors = np.abs(siemens / drawn * np.exp(gains[1] - gains[0]))[0]
+        low, high = (each[place.reshape(ohm.shape)][period] for each in interval(factors, np.ones(1)))
+        return low, high
 
 
 @dataclass(frozen=True)

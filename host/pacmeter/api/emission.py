@@ -55,7 +55,8 @@ def emission(
     Table
         Rows by `phase`, `order` and `party`: the mean and the P95 in volts (`emission_v`, `p95_v`)
         and in % of the fundamental (`emission_pct`, `p95_pct`), and `raises_pct`, the part of the records
-        in which the installation raises the voltage.
+        in which the installation raises the voltage. With an estimated impedance, the two percentages have
+        95 % intervals: `emission_low_pct`, `emission_high_pct`, `p95_low_pct` and `p95_high_pct`.
 
     Raises
     ------
