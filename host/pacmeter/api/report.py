@@ -1,6 +1,7 @@
 """From inputs to a report on disk."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from pacmeter.api.studies import (
@@ -16,14 +17,16 @@ from pacmeter.files.inputs import Inputs
 from pacmeter.files.output import Output
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.read_options import ReadOptions
-from pacmeter.model.study import files_of
+from pacmeter.model.study import REPORT_ENDINGS, files_of
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
-from pacmeter.report.answer import answer
 from pacmeter.report.data import gather
+from pacmeter.report.document import compose
 from pacmeter.report.language import Language
+from pacmeter.report.logo import read_logo
 from pacmeter.report.origin import origin_of
-from pacmeter.report.render import render
+from pacmeter.report.page import Document
+from pacmeter.report.plot import chart_style
 
 
 @folds_arguments_into_study
@@ -46,14 +49,15 @@ def write_report(
     study: StudyInput | None = None,
     progress: Progress = silent,
 ) -> Table:
-    """Write one offline HTML page. Without a standard, no limits are checked.
+    """Write one offline HTML page, or an editable Word file. Without a standard, no limits are checked.
 
     Parameters
     ----------
     inputs
         Phasor tables, campaign files, `Phasors` or DataFrames: one or a list. Meters are joined on time.
     out
-        The page to write. A file of that name that is not a report is kept as NAME.bak.
+        The .html or .docx file to write. One in its way is kept as NAME.bak, unless it is an earlier report.
+        A .docx that has been edited is always kept.
     impedances
         In ohms: a file, a DataFrame, `Impedances`, or the table of `impedance` or `nameplate`.
         Without it they are estimated from the records.
@@ -70,7 +74,7 @@ def write_report(
     title
         A heading, such as the name of the site.
     simulated
-        State on every page that the data is not measured.
+        State on every page that the data is not measured. A virtual meter's campaign always is so marked.
     gain_error_pct, angle_error_deg
         Each channel's errors in % and in degrees, as 95 % bounds.
     impedance_error_pct
@@ -78,7 +82,8 @@ def write_report(
     read
         Settles what an ambiguous file does not tell, and names the site's time zone.
     study
-        A `Study` or a study file: the period, corrections of the wiring, and any of the arguments above.
+        A `Study` or a study file: the period, corrections of the wiring, any of the arguments above, and the
+        client, site, author, registration, logo, instrument, calibration and conclusions.
     progress
         Called with a task's name, the work done and its total.
 
@@ -90,7 +95,7 @@ def write_report(
     Raises
     ------
     InputError
-        If an input is faulty, or `out` is not an .html file in a folder that exists.
+        If an input is faulty, or `out` is not an .html or .docx file in a folder that exists.
 
     References
     ----------
@@ -98,26 +103,41 @@ def write_report(
 
     Examples
     --------
-    >>> opening = pacmeter.write_report("furnace.csv", "site.html", standard="prodist", nominal_kv=13.8)
+    >>> site = {"standard": "prodist", "nominal_kv": 13.8, "impedances": "z.csv"}
+    >>> opening = pacmeter.write_report("furnace.csv", "site.html", **site)
     >>> opening.rows[0]["text"]
     'Broken under PRODIST ... DTTi95 of the bus voltage: 9.36 % against a limit of 6 % (phase A)...'
+    >>> opening.rows[1]["text"]
+    'The cause ... is the furnace, by its own emission. Without the furnace the bus would comply, at 3.5...'
     """
     study, path = as_study(study), Path(out)
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
-        raise InputError(f"{path}: the report is a file whose name ends in .html")
-    say = Language(study.language)
+    if path.suffix.lower() not in REPORT_ENDINGS or path.is_dir():
+        raise InputError(f"{path}: the report is a file whose name ends in .html or .docx")
+    say = Language(study.language, generation=bool(study.generator))
     if study.standard is None and (study.demand_current, study.short_circuit_current) != (None, None):
         raise InputError("--demand-current and --short-circuit-current serve a standard: give --standard")
     limits = None if study.standard is None and study.nominal_kv is None else standard_of(study)
-    output, opened = Output(path, files_of(study)), OpenStudy(study, progress)
+    output = Output(path, files_of(study))
+    logo = read_logo(Path(study.logo)) if study.logo else None
+    opened = OpenStudy(study, progress)
+    with_series_notes = partial(opened.notes, standard=limits, estimates=True)
     with opened.explaining():
-        data = gather(opened.series, opened.impedances, limits, study, progress)
-    page = render(data, origin_of(study, data, opened.impedances, say), say, progress)
+        data = gather(opened.series, opened.impedances, limits, study, with_series_notes, progress)
+    with chart_style():
+        document = compose(data, origin_of(study, data, opened.impedances, say), logo, say, progress)
+        content = _written(document, path)
     with output.writing() as draft:
-        draft.write_bytes(page.encode(errors="replace"))
-    rows: list[Row] = [
-        {"topic": topic, "text": " ".join(text.split())} for topic, text, _ in answer(data, say)
-    ]
-    return Table(
-        rows, opened.notes([*data.phasors.notes, *data.split.notes, *output.notes], limits, estimates=True)
-    )
+        draft.write_bytes(content)
+    rows: list[Row] = [{"topic": topic, "text": " ".join(text.split())} for topic, text, _ in document.answer]
+    return Table(rows, with_series_notes([*data.phasors.notes, *data.split.notes, *output.notes]))
+
+
+def _written(document: Document, path: Path) -> bytes:
+    """Each writer's library is slow to import, and only one is needed."""
+    if path.suffix.lower() == ".docx":
+        from pacmeter.report.docx_writer import docx_of
+
+        return docx_of(document)
+    from pacmeter.report.html_writer import html_of
+
+    return html_of(document)

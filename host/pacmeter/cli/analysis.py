@@ -14,7 +14,7 @@ from pacmeter.cli.output import show_notes
 from pacmeter.cli.study_options import OF_EVERY_ANALYSIS, OF_SOME
 from pacmeter.cli.table_output import Out, OutFormat, show_table
 from pacmeter.model.notes import Note
-from pacmeter.model.study import Study, files_of
+from pacmeter.model.study import REPORT_ENDINGS, Study, files_of
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress
 
@@ -28,7 +28,7 @@ _Inputs = Annotated[
         metavar="INPUT...", help="Phasor tables or campaign files; or a study file.", show_default=False
     ),
 ]
-_Page = Annotated[Path | None, typer.Option(metavar="FILE", help="The page to write. [default: report.html]")]
+_Page = Annotated[Path | None, typer.Option(metavar="FILE", help=".html or .docx. [default: report.html]")]
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _request(
     out, format = typed.get("out"), typed.get("format")
     if not (out or format):  # a study file's output is for the commands that write that kind
         out, format = stored.get("out"), stored.get("format")
-        out = out if out and (out.suffix.lower() in (".html", ".htm")) == (writes == "page") else None
+        out = out if out and (out.suffix.lower() in REPORT_ENDINGS) == (writes == "page") else None
     named = Study(**{name: value for name, value in options.items() if name != writes})
     return Request(study, out, format, set(typed), [*files_of(named), *filter(None, [study_file])])
 

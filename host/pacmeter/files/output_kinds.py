@@ -1,8 +1,12 @@
 """Whether a file is an earlier output of the same kind as a new one, and so may be replaced."""
 
 import filecmp
+import hashlib
+import io
 import json
 import re
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 _HEAD_BYTES = 1 << 16
@@ -25,7 +29,10 @@ def identical(old: Path, new: Path) -> bool:
 
 
 def same_kind(old: Path, new: Path) -> bool:
-    """Two reports, both simulated or neither, or two tables of one format with the same columns."""
+    """Two reports, both simulated or neither, or two tables of one format with the same columns.
+
+    A .docx that has been edited is no longer a report.
+    """
     kind, columns = _kind(new)
     if kind.endswith("report"):
         return _kind(old)[0] == kind
@@ -34,11 +41,36 @@ def same_kind(old: Path, new: Path) -> bool:
     return _kind(old) == (kind, columns)
 
 
+def sealed_docx(content: bytes, simulated: bool) -> bytes:
+    """With its kind and checksum as the archive's comment, which tell later whether it was edited."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as plain, zipfile.ZipFile(out, "w") as sealed:
+        for name in plain.namelist():  # without the time of writing
+            sealed.writestr(zipfile.ZipInfo(name), plain.read(name), zipfile.ZIP_DEFLATED)
+        sealed.comment = _seal(plain, "simulated .docx report" if simulated else ".docx report")
+    return out.getvalue()
+
+
+def _seal(archive: zipfile.ZipFile, kind: str) -> bytes:
+    members = [(each.filename, each.file_size, each.CRC) for each in archive.infolist()]
+    return f"pacmeter: {kind}: {hashlib.sha256(repr(members).encode()).hexdigest()}".encode()
+
+
+def _archive_kind(path: Path) -> str:
+    with suppress(zipfile.BadZipFile, ValueError, NotImplementedError), zipfile.ZipFile(path) as archive:
+        for kind in ("simulated .docx report", ".docx report"):
+            if archive.comment == _seal(archive, kind):
+                return kind
+    return "archive"
+
+
 def _kind(path: Path) -> tuple[str, list[str]]:
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES).decode(errors="replace")
     if head.startswith("PAR1"):
         return "parquet", _parquet_columns(path)
+    if head.startswith("PK\x03\x04"):
+        return _archive_kind(path), []
     if head.lstrip().startswith("<"):
         report = "simulated report" if '<p class="simulated">' in head else "report"
         return report if all(mark in head for mark in _REPORT_MARKS) else "markup", []

@@ -30,7 +30,7 @@ _NUMBERS = (
 )
 _SWITCHES = ("open_delta", "sequence", "per_record", "simulated")
 _LISTS = ("inputs", "background", "parties", "swap", "reverse", "generator", "exclude", "hours", "days")
-_FILES = ("inputs", "background", "impedances", "standard", "out")
+_FILES = ("inputs", "background", "impedances", "standard", "logo", "out")
 _CHOICES = {
     "decimal": ("point", "comma"),
     "dates": ("day-first", "month-first"),

@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 Texts = str | Sequence[str]
 Moment = str | datetime | date
 
+REPORT_ENDINGS = (".html", ".htm", ".docx")
+# What a report's heading states, besides its title.
+PARTICULARS = ("client", "site", "author", "registration", "instrument", "calibration")
+
 # The flags, and so the keys of a study file, that are not simply their fields' names.
 _FLAGS = {
     "parties": "party",
@@ -92,6 +96,14 @@ class Study:
         As in `power`.
     language, title, simulated
         As in `write_report`.
+    client, site, instrument, calibration
+        For the report's heading: for whom, where and with what it was measured, and how that was calibrated.
+    author, registration
+        Who signs the report, and their professional registration, such as a CREA or ART number.
+    logo
+        A PNG, JPEG, GIF or BMP file for the report's heading.
+    conclusions
+        The author's own, which close the report. An empty line parts paragraphs.
 
     Examples
     --------
@@ -138,6 +150,14 @@ class Study:
     language: str = "en"
     title: str | None = None
     simulated: bool = False
+    client: str | None = None
+    site: str | None = None
+    author: str | None = None
+    registration: str | None = None
+    instrument: str | None = None
+    calibration: str | None = None
+    logo: str | Path | None = None
+    conclusions: str | None = None
 
     def __post_init__(self) -> None:
         for value, kind, known in (
@@ -153,6 +173,9 @@ class Study:
             given = getattr(self, name)
             if not isinstance(given, Collection) or not all(isinstance(each, str) for each in given):
                 raise InputError(f"{name} is a text or a list of texts, not {given!r}")
+        for name in ("title", *PARTICULARS, "conclusions"):
+            if not isinstance(given := getattr(self, name), str | None):
+                raise InputError(f"{name} is a text, not {given!r}")
         if self.wires not in (None, 2, 3, 4):
             raise InputError(f"--wires is 2, 3 or 4, not {self.wires}")
         if self.nominal_kv is not None and not 0 < self.nominal_kv <= 1200:
@@ -182,7 +205,7 @@ def tolerances(study: Study) -> Tolerances:
 
 def files_of(study: Study) -> list[Path]:
     """Every file that it names."""
-    named = (study.inputs, study.background, study.impedances, study.standard)
+    named = (study.inputs, study.background, study.impedances, study.standard, study.logo)
     listed = (each for field in named for each in (field if isinstance(field, list | tuple) else [field]))
     return [Path(each) for each in listed if isinstance(each, str | Path)]
 

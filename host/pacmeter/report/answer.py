@@ -1,23 +1,26 @@
-"""The opening answer. It names a dominant party, or one that reduces, only where the interval supports it."""
+"""The opening answer: the limits, who broke them or else the mean shares, and how sure that is."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from pacmeter.analysis.attribution.dominant_impedance import NOT_CHECKED
-from pacmeter.analysis.attribution.shares import Share
+from pacmeter.analysis.attribution.shares import OrderShares
 from pacmeter.analysis.compliance.assessment import Finding
+from pacmeter.analysis.replay.indices import Interval
 from pacmeter.model.channels import UNDETERMINED, UNMEASURED
+from pacmeter.model.notes import Note
+from pacmeter.report import verdict
 from pacmeter.report.data import Focus, ReportData
 from pacmeter.report.language import Language
-from pacmeter.report.page import Bar, Card
-from pacmeter.report.sections.limits import index_name, standard_wording, value_text
+from pacmeter.report.page import Card, Sentence
+from pacmeter.report.sections.limits import index_phrase, standard_wording, value_text
+from pacmeter.report.share_words import share_bars, share_phrases
 
 Headline = Literal["fail", "marginal", "pass", "insufficient", "unchecked"]
 
 _NAMED_LIMITS = 4
-_NEGLIGIBLE_PCT = 5
 _MOST_RECORDS = 0.9
 _SHORT_SECONDS = 86400
 _DOUBTS = (
@@ -26,17 +29,14 @@ _DOUBTS = (
     "caveat.unbalanced",
     "caveat.uncounted day",
     "caveat.chosen hours",
+    "compliance.only the projection passes",
+    "compliance.not between lines",
+    "compliance.short spectrum",
 )
 _SKIPPED = ("caveat.no 3 s", "caveat.no demand", "caveat.no split", "caveat.orders")
 
 
-class Sentence(NamedTuple):
-    topic: str
-    text: str
-    is_suspicion: bool = False
-
-
-def headline(data: ReportData) -> Headline:
+def status(data: ReportData) -> Headline:
     if data.assessment is None:
         return "unchecked"
     findings = data.assessment.findings
@@ -45,33 +45,45 @@ def headline(data: ReportData) -> Headline:
     return "pass" if {each.verdict for each in findings} == {"pass"} else "insufficient"
 
 
+def headline(data: ReportData, say: Language) -> str:
+    return say(f"headline.{status(data)}") + verdict.cause_in_headline(data, say)
+
+
 def answer(data: ReportData, say: Language) -> list[Sentence]:
     found = [Sentence(say("answer.check"), say.note(each), is_suspicion=True) for each in data.suspicions]
     found.append(Sentence(say("answer.limits"), " ".join(_limits(data, say))))
+    found += verdict.sentences(data, say)
     if not data.shares or not data.focus:
         lack = say(f"lack.{data.split.lack or 'harmonics'}")
-        return [*found, Sentence(say("answer.shares"), say("answer.no_shares", lack=lack))]
-    for focus in data.focus:
-        found.append(Sentence(say("label.order", order=focus.order), " ".join(_order(data, focus, say))))
-    return [*found, Sentence(say("answer.certainty"), " ".join(_certainty(data, say)))]
+        found.append(Sentence(say("answer.shares"), say("answer.no_shares", lack=lack)))
+    else:
+        for focus in data.focus if _tells_means(data) else ():
+            found.append(Sentence(say("label.order", order=focus.order), " ".join(_order(data, focus, say))))
+        found.append(Sentence(say("answer.certainty"), " ".join(_certainty(data, say))))
+    if uncalibrated := [n for n in data.notes if isinstance(n, Note) and n.code == "campaign.uncalibrated"]:
+        found.append(Sentence(say("page.calibration"), " ".join(map(say.note, uncalibrated))))
+    return found
 
 
 def cards(data: ReportData, say: Language) -> Iterator[Card]:
-    """The shares of the answer as bars."""
+    """The answer as bars."""
+    if not _tells_means(data):
+        yield from verdict.cards(data, say)
+        return
     for focus in data.focus:
         if found := data.shares_at(focus.phase, focus.order):
-            title = say("label.order", order=focus.order)
-            yield Card(title, say.phases(focus.phase), list(_bars(data, found.shares, say)))
+            aside = say.phases(focus.phase) + say("answer.mean_shares") * (len(data.phasors) > 1)
+            yield Card(say("label.order", order=focus.order), aside, share_bars(_signed(found), data, say))
 
 
-def _bars(data: ReportData, shares: tuple[Share, ...], say: Language) -> Iterator[Bar]:
-    least = min(-30, *(each.signed_low for each in shares))
-    most = max(100, *(each.signed_high for each in shares))
-    for each in shares:
-        pcts = (0, each.signed_pct, each.signed_low, each.signed_high)
-        zero, value, low, high = (round(100 * (pct - least) / (most - least), 1) for pct in pcts)
-        text = say("format.percent", value=say.number(each.signed_pct, 0))
-        yield Bar(say.party(each.party), data.colour(each.party), text, zero, value, low, high)
+def _tells_means(data: ReportData) -> bool:
+    """Mean shares may point away from a breach's cause, so they open a report only for want of better."""
+    has_users = data.margin is not None and np.isfinite(data.margin.roles[0].signed.value)
+    return data.by_filter is not None or not (data.breaches or has_users)
+
+
+def _signed(found: OrderShares) -> dict[str, Interval]:
+    return {each.party: Interval(each.signed_pct, each.signed_low, each.signed_high) for each in found.shares}
 
 
 def _limits(data: ReportData, say: Language) -> Iterator[str]:
@@ -80,20 +92,20 @@ def _limits(data: ReportData, say: Language) -> Iterator[str]:
         yield say("answer.unchecked")
         return
     site = {"standard": standard_wording(assessment, say).name, "kv": say.number(assessment.site.nominal_kv)}
-    verdict = headline(data)
+    outcome = status(data)
     broken = [each for each in data.over_limit if each.verdict == "fail"]
     open_count = sum(each.verdict == "insufficient" for each in assessment.findings)
     counts = {"open": open_count, "total": len(assessment.findings)}
     if broken:
         yield say("answer.broken", limits=_named(broken, say), **site)
         yield from [say("answer.some_open", **counts)] if open_count else []
-    elif verdict == "pass":
+    elif outcome == "pass":
         yield say("answer.met", **site)
     elif open_count < len(assessment.findings):
         yield say("answer.none_broken", **site) + " " + say("answer.some_open", **counts)
     elif not any(each.code == "caveat.chosen hours" for each in data.caveats):
         yield say("answer.too_little", **site)
-    if verdict == "insufficient" and data.over_limit:
+    if outcome == "insufficient" and data.over_limit:
         yield say("answer.over_so_far", limits=_named(data.over_limit, say))
     if not broken and any(each.remark == "within uncertainty" for each in assessment.findings):
         yield say("answer.narrowly")
@@ -108,7 +120,7 @@ def _named(findings: list[Finding], say: Language) -> str:
     """One phrase for each index, with its worst phase's value."""
     groups: dict[str, list[Finding]] = {}
     for each in sorted(findings, key=lambda each: each.index.party is not None):
-        groups.setdefault(index_name(each.index, say, in_sentence=True), []).append(each)
+        groups.setdefault(index_phrase(each.index, say), []).append(each)
     phrases = [
         say(
             "answer.limit_unsure"
@@ -136,6 +148,8 @@ def _order(data: ReportData, focus: Focus, say: Language) -> Iterator[str]:
     if not found:
         yield say("answer.not_attributed", reason=_why_not(data, focus, say))
         return
+    if several := len(data.phasors) > 1:
+        yield say("answer.of_the_mean")
     if found.filter == NOT_CHECKED:
         yield say("answer.if_filter")
     dominant = found.dominant
@@ -144,8 +158,8 @@ def _order(data: ReportData, focus: Focus, say: Language) -> Iterator[str]:
         if dominant == UNDETERMINED
         else say("answer.dominant", party=say.the_party(dominant))
     )
-    parts = [_part(each, say) for each in sorted(found.shares, key=lambda each: -each.signed_pct)]
-    yield say("answer.parts", parts=say.listed(parts))
+    parts = share_phrases(_signed(found), say, "causes")
+    yield say("answer.mean_parts" if several else "answer.parts", parts=parts)
     others = {other: data.shares_at(other, focus.order) for other in data.levels}
     if differing := [other for other, own in others.items() if own and own.dominant != dominant]:
         yield say("answer.phases_differ", phases=say.phases(differing))
@@ -161,31 +175,16 @@ def _why_not(data: ReportData, focus: Focus, say: Language) -> str:
     return say(f"status.{found.status.label if found else 'no filter' if data.by_filter else 'no value'}")
 
 
-def _part(share: Share, say: Language) -> str:
-    party, value, low, high = (
-        say.the_party(share.party),
-        share.signed_pct,
-        share.signed_low,
-        share.signed_high,
-    )
-    if low >= 0.5:
-        return say("answer.causes", party=party, value=say.number(value, 0), range=say.interval(low, high))
-    if high <= -0.5:
-        return say(
-            "answer.reduces", party=party, value=say.number(-value, 0), range=say.interval(-high, -low)
-        )
-    key = "answer.negligible" if max(-low, high) <= _NEGLIGIBLE_PCT else "answer.either_way"
-    return say(key, party=party, range=say.interval(low, high))
-
-
 def _certainty(data: ReportData, say: Language) -> Iterator[str]:
     errors, phasors = data.tolerances, data.phasors
+    if _tells_means(data) and len(phasors) > 1:
+        yield say("answer.means")
     yield say("answer.intervals", gain=say.number(errors.gain_pct), angle=say.number(errors.angle_deg))
     if data.by_filter:
         yield say("answer.by_filter")
     elif data.split.estimated:
         yield say("answer.estimated")
-        yield from map(say.note, data.split.basis_notes)
+        yield from (say.note(each) for each in data.split.basis_notes if each not in data.suspicions)
     elif any(each.uncertainty_pct is None for each in data.split.impedances.entries):
         yield say("answer.given_assumed", pct=say.number(errors.impedance_pct))
     else:
@@ -205,6 +204,8 @@ def _certainty(data: ReportData, say: Language) -> Iterator[str]:
         yield say("answer.one_record")
     elif 0 < span < _SHORT_SECONDS:
         yield say("answer.short", duration=say.duration(span))
+    if any(isinstance(each, Note) and each.rank == "warning" for each in data.other_notes):
+        yield say("answer.see_warnings")
 
 
 def _is_unknown(data: ReportData, focus: Focus, party: str) -> bool:

@@ -1,6 +1,6 @@
 """Everything that the report says, computed by the analyses and not yet put into words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -14,10 +14,12 @@ from pacmeter.analysis.attribution.shares import OrderShares
 from pacmeter.analysis.bus import Bus, bus_of
 from pacmeter.analysis.compare import APPROACHES, Opinion, opinions_in, opinions_of, placed
 from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
-from pacmeter.analysis.compliance.compliance import check_compliance
+from pacmeter.analysis.compliance.compliance import Compliance, check_compliance
 from pacmeter.analysis.compliance.indices import spectra
 from pacmeter.analysis.contributions import Contributions
 from pacmeter.analysis.power import PowerAnalysis, Powers
+from pacmeter.analysis.responsibility.responsibility import responsibility_of
+from pacmeter.analysis.responsibility.results import Case, Responsibility
 from pacmeter.analysis.stretches import Stretches
 from pacmeter.analysis.voltage_shares import VoltageShares, filter_shares, voltage_shares
 from pacmeter.errors import InputError
@@ -26,7 +28,7 @@ from pacmeter.model.arrays import Bools, Complexes, Floats
 from pacmeter.model.channels import LINE_PAIRS, PHASES, SUPPLY, UNMEASURED, Channel
 from pacmeter.model.choices import Theory, Tolerances
 from pacmeter.model.impedances import Impedances
-from pacmeter.model.notes import Note
+from pacmeter.model.notes import Note, is_suspicion
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study, tolerances
 from pacmeter.progress import Progress
@@ -37,6 +39,7 @@ from pacmeter.standards.model import Standard
 
 _ENOUGH_RECORDS = 72  # of 10 min; a shorter campaign is shown in its own, finer records
 FOCUS_ORDERS = 3  # in the answer and the figures
+MOST_PARTIES = 5  # with figures of their own
 _MAIN_ORDERS = 6  # in the tables that are printed
 _SMALL = 0.05  # of the largest order
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -58,11 +61,43 @@ class ReportData:
     inputs: Sequence[Path | Phasors]
     phasors: Phasors
     selection: Selection
-    suspicions: Sequence[Note]
     unchecked: Sequence[Note]
     split: VoltageShares
-    assessment: Assessment | None
-    caveats: Sequence[Note]
+    compliance: Compliance | None
+    responsibility: Responsibility | None
+    notes: Sequence[str]  # of the inputs and of all these
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return self.compliance.assessment if self.compliance else None
+
+    @property
+    def caveats(self) -> Sequence[Note]:
+        return self.compliance.caveats if self.compliance else ()
+
+    @cached_property
+    def suspicions(self) -> list[Note]:
+        """That the harmonics do not add up is one suspicion, on however many phases; none if nothing does."""
+        found = list(filter(is_suspicion, self.notes))
+        by_order = [each for each in found if each.code == "currents do not add up"]
+        told = any(each.code.startswith("wiring.sum") for each in found)
+        return [each for each in found if each not in by_order[0 if told else 1 :]]
+
+    @cached_property
+    def other_notes(self) -> list[str]:
+        """All but the suspicions, which open the report, and those that stand with the table of limits."""
+        placed = {*self.suspicions, *self.caveats}
+        return [n for n in self.notes if n not in placed and getattr(n, "code", "") != "standard"]
+
+    @property
+    def breaches(self) -> list[Case]:
+        return self.responsibility.breaches if self.responsibility else []
+
+    @property
+    def margin(self) -> Case | None:
+        """Where no limit on the bus voltage is exceeded: the closest, if it has a verdict."""
+        closest = self.responsibility.closest if self.responsibility else None
+        return closest if closest and closest.finding.verdict == "pass" else None
 
     @property
     def zone(self) -> tzinfo:
@@ -202,16 +237,16 @@ class ReportData:
             )[0]
         return placed(opinions)
 
-    def powers(self, theory: Theory) -> dict[tuple[str, str], Powers]:
-        """By party and phase."""
+    def powers(self, theory: Theory) -> tuple[dict[tuple[str, str], Powers], list[str]]:
+        """By party and phase; and their notes."""
         found: dict[tuple[str, str], Powers] = {}
+        notes = []
         for party in [each for each in self.phasors.parties if each != SUPPLY] or self.phasors.parties:
             with suppress(InputError):
-                found |= {
-                    (party, each.phase): each
-                    for each in PowerAnalysis([self.phasors], theory, None, party).means()
-                }
-        return found
+                analysis = PowerAnalysis([self.phasors], theory, None, party)
+                found |= {(party, each.phase): each for each in analysis.means()}
+                notes += analysis.notes()
+        return found, notes
 
     def contributions(self, focus: Focus) -> Contributions | None:
         own = (each for each in self.split.phases if each.bus.phase == focus.phase)
@@ -246,20 +281,28 @@ class ReportData:
 
 
 def gather(
-    series: Series, given: Impedances | None, standard: Standard | None, study: Study, progress: Progress
+    series: Series,
+    given: Impedances | None,
+    standard: Standard | None,
+    study: Study,
+    with_series_notes: Callable[[Iterable[str]], list[str]],
+    progress: Progress,
 ) -> ReportData:
     checked = check_compliance(series, given, standard, study, progress) if standard else None
     clocked = checked.phasors if checked else series.ten_minutes()
     shown = clocked if len(clocked) >= _ENOUGH_RECORDS else series.finest()
     split = checked.split if checked and shown is clocked else None
+    split = split or voltage_shares(shown, given, study, series.zone, progress)
+    found = responsibility_of(checked, split.impedances, study, series.zone) if checked else None
+    notes = [*shown.notes, *split.impedances.notes, *split.notes, *(checked.notes if checked else ())]
     return ReportData(
         study,
         series.origins,
         shown,
         series.selection,
-        series.suspicions(),
         series.unchecked(),
-        split or voltage_shares(shown, given, study, series.zone, progress),
-        checked.assessment if checked else None,
-        checked.caveats if checked else (),
+        split,
+        checked,
+        found,
+        with_series_notes([*notes, *(found.notes if found else ())]),
     )

@@ -1,4 +1,4 @@
-"""Where a report came from: its inputs, and the options that give it again."""
+"""Where a report came from: its inputs, the meters that made them, and the options that give it again."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -7,17 +7,39 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
+from pacfw.ports import Settings
+from pacmeter.files.campaign import is_campaign
+from pacmeter.files.campaign_db import connect
 from pacmeter.files.limit_file import limit_path
+from pacmeter.meter.settings import parse_settings
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study, flag_of, read_options
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import Language
 
+_VIRTUAL = b"virtual".hex()  # how the identity of a virtual meter begins
+
+
+class MeterSetup(NamedTuple):
+    """A meter under one of its settings."""
+
+    file: str
+    identity: str
+    records: int
+    settings: Settings | None  # None if they are damaged
+    calibrated: bool
+
+    @property
+    def is_virtual(self) -> bool:
+        return self.identity.startswith(_VIRTUAL)
+
 
 class Origin(NamedTuple):
     sources: Sequence[tuple[str, Path | Phasors | Impedances]]  # each with its role
     options: Sequence[tuple[str, object]]  # the command's flags and their values
+    meters: Sequence[MeterSetup]
+    simulated: bool  # as stated, or since a virtual meter made some of the records
 
 
 def origin_of(study: Study, data: ReportData, impedances: Impedances | None, say: Language) -> Origin:
@@ -31,23 +53,19 @@ def origin_of(study: Study, data: ReportData, impedances: Impedances | None, say
         ("standard", study.standard and Path(study.standard).name),
         ("nominal-kv", study.standard and study.nominal_kv),
         *(("demand-current", f"{party}={amperes:.12g}") for party, amperes in demands),
-        *_flags(
-            study,
-            "short_circuit_current",
-            "short_circuit_mva",
-            "parties",
-            "swap",
-            "reverse",
-            "generator",
-            "nominal_v",
-        ),
-        *_flags(study, "start", "end", "exclude", "hours", "days"),
+        ("open-delta", study.open_delta),
+        *_flags(study, "short_circuit_current", "short_circuit_mva", "parties", "swap", "reverse"),
+        *_flags(study, "generator", "nominal_v", "start", "end", "exclude", "hours", "days"),
         *_flags(study, "gain_error_pct", "angle_error_deg", "impedance_error_pct"),
         *asdict(read_options(study)).items(),
         ("language", say.code),
-        *_flags(study, "title", "simulated"),
+        ("title", study.title),
+        ("simulated", study.simulated or None),
     ]
-    return Origin(sources, options)
+    campaigns = [each for each in data.inputs if isinstance(each, Path) and is_campaign(each)]
+    meters = [setup for path in campaigns for setup in _setups(path)]
+    simulated = study.simulated or any(each.is_virtual for each in meters)
+    return Origin(sources, [(flag, value) for flag, value in options if value is not None], meters, simulated)
 
 
 def _flags(study: Study, *names: str) -> Iterator[tuple[str, object]]:
@@ -55,3 +73,16 @@ def _flags(study: Study, *names: str) -> Iterator[tuple[str, object]]:
         value = getattr(study, name)
         for each in value if isinstance(value, list | tuple) else [value]:
             yield flag_of(name), each.isoformat() if isinstance(each, date) else each
+
+
+def _setups(path: Path) -> Iterator[MeterSetup]:
+    with connect(path) as db:
+        (identity,) = db.execute("SELECT identity FROM meter").fetchone() or ("",)
+        stored = db.execute(
+            "SELECT count, json, length(calibration) FROM "
+            "(SELECT settings, count(*) AS count FROM records GROUP BY settings) "
+            "LEFT JOIN settings USING (settings) ORDER BY count DESC"
+        ).fetchall()
+    for count, text, calibration in stored:
+        settings = parse_settings(str(text).encode(), str(path))
+        yield MeterSetup(path.name, str(identity), count, settings, bool(calibration))

@@ -2,18 +2,21 @@ from pacmeter.cli.analysis import Request, analysis
 from pacmeter.cli.output import progress_bars, show_notes
 from pacmeter.cli.study_options import ERRORS, LIMITS
 from pacmeter.model.notes import Note
+from pacmeter.model.study import PARTICULARS
+
+_DOCUMENT = ("language", "title", *PARTICULARS, "logo", "conclusions", "simulated")
 
 
-@analysis("impedances", *LIMITS, "language", "title", "simulated", *ERRORS, writes="page")
+@analysis("impedances", *LIMITS, *_DOCUMENT, *ERRORS, writes="page")
 def run(request: Request) -> None:
-    """Write a report as one offline HTML page, and print its opening answer.
+    """Write a report as one offline HTML page or an editable .docx, and print its opening answer.
 
     Without --standard no limits are checked. Without --impedances they are estimated from the records.
 
     \b
     Example:
       pacmeter report site.db --standard prodist --nominal-kv 13.8 --language pt-BR --out relatorio.html
-      pacmeter report site.toml
+      pacmeter report site.toml --out report.docx
     """
     from pacmeter.api.report import write_report
 

@@ -11,13 +11,12 @@ from pacmeter.model.channels import CUSTOMER, FILTER, LINE_PAIRS, SUPPLY, Channe
 from pacmeter.model.phasors import MIN_PREVALENCE, Phasors
 from pacmeter.model.voltages import reference_name
 from pacmeter.report import charts
-from pacmeter.report.data import FOCUS_ORDERS, Focus, ReportData
+from pacmeter.report.data import FOCUS_ORDERS, MOST_PARTIES, Focus, ReportData
 from pacmeter.report.language import Language
 from pacmeter.report.page import Block, Gallery, Key, Panel, Text
+from pacmeter.report.plot import GREY, INK, Plot
 from pacmeter.report.sections.limits import missing
 from pacmeter.report.sections.shares import party_keys
-
-_MOST_PARTIES = 5  # with figures of their own
 
 
 def phasor_diagrams(data: ReportData, say: Language) -> Iterator[Block]:
@@ -40,7 +39,7 @@ def phasor_diagrams(data: ReportData, say: Language) -> Iterator[Block]:
         yield missing(data, say, data.split.lack or ("main orders" if data.focus else None))
         return
     yield Text(say("phasors.lead"))
-    yield Gallery(panels, FOCUS_ORDERS, [Key(say("label.total"), charts.INK), *party_keys(data, say)])
+    yield Gallery(panels, FOCUS_ORDERS, [Key(say("label.total"), INK), *party_keys(data, say)])
 
 
 def clouds(data: ReportData, say: Language) -> Iterator[Block]:
@@ -57,15 +56,15 @@ def clouds(data: ReportData, say: Language) -> Iterator[Block]:
             position, column = valid.find(channel), np.searchsorted(valid.orders, focus.order)
             if position is None or not np.isfinite(points := valid.prevailing(position)[:, column]).any():
                 continue
-            colour, unit = (data.colour(party), "A") if party else (charts.GREY, "V")
-            svg = charts.cloud(
+            colour, unit = (data.colour(party), "A") if party else (GREY, "V")
+            plot = charts.cloud(
                 points[np.isfinite(points)], whole.prevailing(position)[0, column], colour, unit, say
             )
             prevalence = float(whole.prevalence[0, position, column])
             key = "clouds.unsteady" if prevalence <= MIN_PREVALENCE else "clouds.prevalence"
             told = np.isfinite(prevalence) and (len(valid) > 1 or valid.prevalence is not None)
-            caption = say("clouds.caption", channel=channel, order=focus.order)
-            panels.append(Panel(caption, svg, say(key, value=say.number(prevalence, 2)) if told else ""))
+            caption = say("clouds.caption", channel=_channel_name(channel, say), order=focus.order)
+            panels.append(Panel(caption, plot, say(key, value=say.number(prevalence, 2)) if told else ""))
     if not panels:
         yield missing(data, say, "angles")
         return
@@ -87,10 +86,10 @@ def magnitudes(data: ReportData, say: Language) -> Iterator[Block]:
                 sides = zip(_sides(data, bus, party, focus), (SUPPLY, party), strict=True)
                 lines = [(ohm, data.colour(side)) for ohm, side in sides if np.isfinite(ohm)]
                 complete &= len(lines) == 2
-                panels.append(_panel(focus, charts.magnitudes(amperes, volts, charts.INK, lines, say), say))
+                panels.append(_panel(focus, charts.magnitudes(amperes, volts, INK, lines, say), say))
         if panels:
             keys = [
-                Key(say("label.current_of", party=say.party(party)), charts.INK, "dot"),
+                Key(say("label.current_of", party=say.party(party)), INK, "dot"),
                 Key(say("magnitudes.network"), data.colour(SUPPLY), "dash"),
                 Key(say("magnitudes.own", party=say.party(party)), data.colour(party), "dash"),
             ]
@@ -113,8 +112,12 @@ def _measured(phasors: Phasors, phase: str, party: str | None) -> Channel:
     return next((each for each in channels if phasors.find(each) is not None), channels[0])
 
 
+def _channel_name(channel: Channel, say: Language) -> str:
+    return f"{channel.kind}{channel.phase}" + (f" {say.of_party(channel.party)}" if channel.party else "")
+
+
 def _drawn(parties: Sequence[str]) -> list[str]:
-    return [party for party in parties if party.casefold() != FILTER][:_MOST_PARTIES]
+    return [party for party in parties if party.casefold() != FILTER][:MOST_PARTIES]
 
 
 def _sides(data: ReportData, bus: Bus, party: str, focus: Focus) -> tuple[float, float]:
@@ -128,5 +131,5 @@ def _sides(data: ReportData, bus: Bus, party: str, focus: Focus) -> tuple[float,
     return network, inside
 
 
-def _panel(focus: Focus, svg: bytes, say: Language) -> Panel:
-    return Panel(say("label.order", order=focus.order), svg, say.phases(focus.phase))
+def _panel(focus: Focus, plot: Plot, say: Language) -> Panel:
+    return Panel(say("label.order", order=focus.order), plot, say.phases(focus.phase))

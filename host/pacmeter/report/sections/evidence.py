@@ -1,4 +1,4 @@
-"""What the other side needs to check the report: the data's coverage, the checksums and the settings."""
+"""What the other side needs to check the report: its coverage, warnings, checksums and settings."""
 
 import hashlib
 import re
@@ -11,17 +11,17 @@ import numpy as np
 
 from pacfw.record import FLAG_NAMES
 from pacmeter.analysis.bus import Status
-from pacmeter.files.campaign import is_campaign
-from pacmeter.files.campaign_db import connect
 from pacmeter.model.arrays import Times
 from pacmeter.model.impedances import Impedances
 from pacmeter.model.local_time import wall_clock
+from pacmeter.model.notes import Note
 from pacmeter.model.phasors import Phasors
 from pacmeter.report import charts
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import Language
-from pacmeter.report.origin import Origin
-from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
+from pacmeter.report.origin import MeterSetup, Origin
+from pacmeter.report.page import Block, Cell, Command, Gallery, Grid, Key, Panel, Text
+from pacmeter.report.plot import RED
 from pacmeter.series.selection import Selection
 
 _VALID = "#7fb69a"
@@ -36,34 +36,29 @@ def coverage(data: ReportData, say: Language) -> Iterator[Block]:
     }
     if phasors.seconds and dated.sum() > 1:
         clock = wall_clock(phasors.time[dated], data.zone)
-        svg = charts.coverage(clock, phasors.seconds, phasors.flagged[dated], _VALID, say)
-        keys = [Key(say("coverage.valid"), _VALID), Key(say("coverage.flagged"), charts.RED)]
-        yield Gallery([Panel("", svg, say("coverage.title"))], keys=keys)
+        plot = charts.coverage(clock, phasors.seconds, phasors.flagged[dated], _VALID, say)
+        keys = [Key(say("coverage.valid"), _VALID), Key(say("coverage.flagged"), RED)]
+        yield Gallery([Panel("", plot, say("coverage.title"))], keys=keys)
         counts[say("coverage.missing")] = _missing(phasors.time[dated], phasors.seconds, data.selection)
     if not dated.all():
         counts[say("coverage.undated")] = int((~dated).sum())
     for bit, name in enumerate(FLAG_NAMES):
         if phasors.flags is not None and (count := int((phasors.flags >> bit & 1).sum())):
-            counts[say(f"flag.{name}")] = count
+            counts[say(f"flag.{name}").capitalize()] = count
     yield Grid(say("coverage.records"), list(counts), [[str(count) for count in counts.values()]], 0)
     yield from _left_out(data, say)
-    if say.code == "en":
-        yield from (Text(note, "note") for note in phasors.notes)
-    elif phasors.notes:
-        yield Text(say("coverage.notes", count=len(phasors.notes)), "missing")
 
 
-def reproduction(data: ReportData, origin: Origin, say: Language) -> Iterator[Block]:
+def warnings(data: ReportData, say: Language) -> Iterator[Block]:
+    """A caller's own note has no rank, and counts as a warning."""
+    texts = {say.note(each): each.rank if isinstance(each, Note) else "warning" for each in data.other_notes}
+    yield from (Text(text, "suspicion") for text, rank in texts.items() if rank == "suspicion")
+    yield from (Text(text, "warning") for text, rank in texts.items() if rank == "warning")
+    yield from (Text(text, "note") for text, rank in texts.items() if rank == "remark")
+
+
+def reproduction(origin: Origin, say: Language) -> Iterator[Block]:
     yield Text(say("origin.lead", version=version("pacmeter")))
-    files = [
-        _word(source.name) for role, source in origin.sources if role == "input" and isinstance(source, Path)
-    ]
-    flags = [
-        f"--{flag}" if value is True else f"--{flag} {_word(value)}"
-        for flag, value in origin.options
-        if value is not None and value is not False
-    ]
-    yield Text(" ".join(["pacmeter report", *(files or [say("origin.placeholder")]), *flags]), "code")
     rows: list[list[Cell | str]] = [
         [
             say(f"origin.{role}"),
@@ -73,12 +68,54 @@ def reproduction(data: ReportData, origin: Origin, say: Language) -> Iterator[Bl
         for role, source in origin.sources
     ]
     yield Grid("", ["", say("origin.file"), "SHA-256"], rows, 3)
-    campaigns = [source for role, source in origin.sources if role == "input" and isinstance(source, Path)]
-    for path in filter(is_campaign, campaigns):
-        with connect(path) as db:
-            settings = [[Cell(text, style="hash")] for (text,) in db.execute("SELECT json FROM settings")]
-        yield Grid("", [say("origin.meter", file=path.name)], settings)
+    settings: dict[str, list[str]] = {}
+    for flag, value in origin.options:
+        if f"setting.{flag}" in say.words:
+            settings.setdefault(say(f"setting.{flag}"), []).append(_setting(flag, value, say))
+    yield Grid(say("origin.settings"), [], [[name, "; ".join(texts)] for name, texts in settings.items()], 2)
+    for setup in origin.meters:
+        yield Grid(say("origin.meter", file=setup.file), [], list(_meter_rows(setup, say)), 2)
+    files = [
+        _word(source.name) for role, source in origin.sources if role == "input" and isinstance(source, Path)
+    ]
+    flags = [
+        f"--{'no-' * (not value)}{flag}" if isinstance(value, bool) else f"--{flag} {_word(value)}"
+        for flag, value in origin.options
+    ]
+    words = ["pacmeter report", *(files or [say("origin.placeholder")]), *flags]
+    yield Command(say("origin.command"), " ".join(words))
     yield Text(say("origin.disclaimer"), "note")
+
+
+def _setting(flag: str, value: object, say: Language) -> str:
+    if isinstance(value, bool):
+        return say("label.yes" if value else "label.no")
+    if isinstance(value, int | float):
+        return say.number(value)
+    if flag == "demand-current":
+        party, _, amperes = str(value).rpartition("=")
+        return f"{say.party(party)}: {say.number(float(amperes))}"
+    if flag in ("decimal", "dates"):
+        return say(f"setting.{value}")
+    return say.party(value)
+
+
+def _meter_rows(setup: MeterSetup, say: Language) -> Iterator[list[Cell | str]]:
+    yield [say("meter.identity"), say("meter.virtual") if setup.is_virtual else setup.identity]
+    yield [say("meter.records"), str(setup.records)]
+    yield [say("meter.calibrated"), say("label.yes" if setup.calibrated else "label.no")]
+    if not (settings := setup.settings):
+        yield [say("origin.settings"), say("meter.unreadable")]
+        return
+    yield [say("meter.converter"), settings["converter"].upper()]
+    yield [say("meter.nominal"), f"{say.number(settings['nominal_v'])} V, {settings['nominal_hz']} Hz"]
+    yield [say("meter.orders"), str(settings["orders"])]
+    yield [say("meter.intervals"), say.listed(settings["store"])]
+    yield [say("meter.gps"), say("label.yes" if settings["gps"] else "label.no")]
+    for channel in settings["channels"]:
+        facts = {"input": channel["input"], "ratio": say.number(channel["ratio"])}
+        peak = say.quantity(channel["full_scale"], "V" if channel["name"].startswith("V") else "A")
+        yield [channel["name"], say("meter.channel", peak=peak, **facts)]
 
 
 def _missing(times: Times, seconds: float, selection: Selection) -> int:

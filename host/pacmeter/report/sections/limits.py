@@ -1,6 +1,7 @@
 """The spectrum against the limits, and the verdicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from pacmeter.report import charts
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
+from pacmeter.report.plot import INK, RED
 from pacmeter.standards.model import Wording
 
-_PHASE_COLOURS = {"a": "#2f4b6e", "b": "#6f93bd", "c": "#b3c7de"}
-_PHASE_COLOURS |= {pair: _PHASE_COLOURS[pair[0]] for pair in LINE_PAIRS}
+PHASE_COLOURS = {"a": "#2f4b6e", "b": "#6f93bd", "c": "#b3c7de"}
+PHASE_COLOURS |= {pair: PHASE_COLOURS[pair[0]] for pair in LINE_PAIRS}
 _PRINTED_ROWS = 10  # besides those that are over their limit
 
 
@@ -28,6 +30,8 @@ def limits(data: ReportData, say: Language) -> Iterator[Block]:
         yield Text(say("limits.no_standard"), "missing")
         return
     yield from _verdicts(assessment, say)
+    if any(np.isfinite(each.magnitude_pct) for each in assessment.findings):
+        yield Text(say("limits.magnitudes"), "note")
     yield from (Text(say.note(each), "note") for each in data.caveats)
 
 
@@ -41,12 +45,24 @@ def standard_wording(assessment: Assessment, say: Language) -> Wording:
     return assessment.standard.wording if say.code == "en" else assessment.standard.portuguese
 
 
-def index_name(index: Index, say: Language, in_sentence: bool = False) -> str:
-    name = index.limit.name if index.limit.is_total else say("format.order", numbers=index.limit.orders[0])
+def index_name(index: Index, say: Language, capital: bool = True) -> str:
+    limit = index.limit
+    name = say.index(limit.name) if limit.is_total else say("format.order", numbers=limit.orders[0])
     name += f" ({index.statistic.suffix})" * bool(index.statistic.suffix)
-    if in_sentence:
-        return say(f"limits.of_{index.table.quantity}", name=name, of_party=say.of_party(index.party or ""))
-    return name[0].upper() + name[1:]
+    return name[0].upper() + name[1:] if capital else name
+
+
+def index_phrase(index: Index, say: Language, capital: bool = False) -> str:
+    """With what it is of."""
+    name = index_name(index, say, capital)
+    return say(f"limits.of_{index.table.quantity}", name=name, of_party=say.of_party(index.party or ""))
+
+
+def phase_keys(phases: Iterable[str], say: Language, shape: Literal["box", "line"] = "box") -> list[Key]:
+    drawn: dict[str, list[str]] = {}  # a line current has the colour of the line voltage that begins with it
+    for phase in sorted(phases):
+        drawn.setdefault(PHASE_COLOURS[phase], []).append(phase)
+    return [Key(say.phases(own), colour, shape) for colour, own in drawn.items()]
 
 
 def value_text(finding: Finding, say: Language) -> str:
@@ -70,32 +86,32 @@ def _spectra(data: ReportData, say: Language) -> Gallery:
             column = np.searchsorted(data.phasors.orders, each.index.orders[0])
             levels.setdefault(each.index.phase, np.full(len(harmonic), np.nan))[column] = each.value_pct
             bounds[column] = np.fmin(bounds[column], each.index.limit_pct)
-        series = [charts.Trace(values[harmonic], _PHASE_COLOURS[phase]) for phase, values in levels.items()]
-        svg = charts.spectrum(data.phasors.orders[harmonic], series, bounds[harmonic], label, say)
+        series = [charts.Trace(values[harmonic], PHASE_COLOURS[phase]) for phase, values in levels.items()]
+        plot = charts.spectrum(data.phasors.orders[harmonic], series, bounds[harmonic], label, say)
         if own:
             so_far = all(each.verdict == "insufficient" for each in own)
-            return Panel(caption, svg, say("limits.so_far") if so_far else _statistic(own[0].index, say))
-        return Panel(caption, svg, say("limits.campaign_p95") * (len(data.phasors) > 1))
+            return Panel(caption, plot, say("limits.so_far") if so_far else _statistic(own[0].index, say))
+        return Panel(caption, plot, say("limits.campaign_p95") * (len(data.phasors) > 1))
 
     voltages = [each for each in single if each.index.table.quantity == "voltage"]
     caption = say("label.current" if data.unit == "A" else "label.bus_voltage")
-    panels = [
-        panel(caption, say(f"axis.{data.unit}"), data.p95, [f for f in voltages if f.index.phase in data.p95])
-    ]
+    on_phases = [each for each in voltages if each.index.phase in data.p95]
+    panels = [panel(caption, _axis(on_phases, data.unit, say), data.p95, on_phases)]
     if between_lines := [each for each in voltages if each.index.phase not in data.p95]:
-        panels.append(panel(say("label.line_voltages"), say("axis.%"), {}, between_lines))
+        panels.append(panel(say("label.line_voltages"), _axis(between_lines, "%", say), {}, between_lines))
     for party in data.parties:
         if own := [
             each for each in single if each.index.table.quantity == "current" and each.index.party == party
         ]:
             panels.append(panel(say("label.current_of", party=say.party(party)), say("axis.IL"), {}, own))
-    drawn: dict[str, list[str]] = {}  # a line current has the colour of the line voltage that begins with it
-    for phase in sorted({*data.levels, *(each.index.phase for each in single)}):
-        drawn.setdefault(_PHASE_COLOURS[phase], []).append(phase)
-    keys = [Key(say.phases(phases), colour) for colour, phases in drawn.items()]
+    keys = phase_keys({*data.levels, *(each.index.phase for each in single)}, say)
     if single:
-        keys += [Key(say("limits.limit"), charts.INK, "line"), Key(say("limits.over"), charts.RED)]
+        keys += [Key(say("limits.limit"), INK, "line"), Key(say("limits.over"), RED)]
     return Gallery(panels, keys=keys)
+
+
+def _axis(findings: list[Finding], unit: str, say: Language) -> str:
+    return say("axis.rated" if any(each.index.rated_v for each in findings) else f"axis.{unit}")
 
 
 def _statistic(index: Index, say: Language) -> str:
@@ -119,7 +135,9 @@ def _verdicts(assessment: Assessment, say: Language) -> Iterator[Grid]:
         return Grid(caption, head, [_row(own, phases, say) for own in shown], 3, folded)
 
     def closeness(own: list[Finding]) -> float:
-        return float(np.nan_to_num([each.value_pct / each.index.limit_pct for each in own]).max())
+        return float(
+            np.nan_to_num([np.fmax(f.value_pct, f.magnitude_pct) / f.index.limit_pct for f in own]).max()
+        )
 
     ranked = sorted(groups.values(), key=closeness, reverse=True)
     count = max(_PRINTED_ROWS, sum(closeness(own) > 1 for own in ranked))
@@ -136,7 +154,11 @@ def _row(own: list[Finding], phases: list[str], say: Language) -> list[Cell | st
     if worst.verdict == "fail":  # one phase that fails beyond doubt settles it
         worst = next((each for each in own if each.verdict == "fail" and not each.remark), worst)
     values = {
-        each.index.phase: Cell(value_text(each, say), style="over" * exceeds(each.value_pct, index.limit_pct))
+        each.index.phase: Cell(
+            value_text(each, say),
+            f"({say.number(each.magnitude_pct, 2)})" if np.isfinite(each.magnitude_pct) else "",
+            "over" * exceeds(each.value_pct, each.index.limit_pct),
+        )
         for each in own
     }
     upper = index.table.upper_factor and f"({say.number(index.limit_pct * index.table.upper_factor, 2)})"

@@ -1,10 +1,12 @@
 """The other attribution methods beside superposition, and the powers."""
 
 from collections.abc import Iterator
+from math import isnan, nan
 
 from pacmeter.analysis.compare import APPROACHES, Opinion, disagree
 from pacmeter.analysis.power import ALL_PHASES, Powers
 from pacmeter.model.channels import UNDETERMINED
+from pacmeter.model.notes import Note
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Grid, Text
@@ -52,7 +54,7 @@ def methods(data: ReportData, say: Language) -> Iterator[Block]:
 
 
 def powers(data: ReportData, say: Language) -> Iterator[Block]:
-    ieee, cpt = data.powers("ieee1459"), data.powers("cpt")
+    (ieee, notes), (cpt, _) = data.powers("ieee1459"), data.powers("cpt")
     if not ieee:
         lack = (
             data.split.lack
@@ -76,10 +78,10 @@ def powers(data: ReportData, say: Language) -> Iterator[Block]:
     told = [
         key
         for key in dict.fromkeys(k for own in ieee.values() for k in own.values)
-        if f"power.{key}" in say.words
+        if f"quantity.{key}" in say.words
     ]
     rows = [
-        [key * ("_" not in key), say(f"power.{key}"), *(value(own, key) for own in ieee.values())]
+        [key * ("_" not in key), say(f"quantity.{key}"), *(value(own, key) for own in ieee.values())]
         for key in told
     ]
     yield Text(say("powers.lead"))
@@ -90,6 +92,9 @@ def powers(data: ReportData, say: Language) -> Iterator[Block]:
         rows,
         2,
     )
+    for note in dict.fromkeys(notes):
+        if isinstance(note, Note) and note.rank == "warning" and note not in data.notes:
+            yield Text(say.note(note), "warning")
     if cpt:
         rows = [[name(*key), *(value(own, quantity) for quantity in _CPT)] for key, own in cpt.items()]
         yield Grid(say("powers.cpt"), ["", *(each.replace("lambda", "λ") for each in _CPT)], rows)
@@ -101,8 +106,8 @@ def _verdict(opinion: Opinion | None, say: Language) -> Cell | str:
         return NO_VALUE
     if opinion.dominant == UNDETERMINED:
         return Cell(say("label.undetermined"), style="muted")
-    share = next((each.share_pct for each in opinion.shares if each.party == opinion.dominant), None)
-    aside = "" if share is None else say("format.percent", value=say.number(share, 0))
+    share = next((each.signed_pct for each in opinion.shares if each.party == opinion.dominant), nan)
+    aside = "" if isnan(share) else say("format.percent", value=say.number(share, 0))
     return Cell(say.party(opinion.dominant), aside)
 
 

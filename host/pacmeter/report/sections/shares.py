@@ -15,6 +15,7 @@ from pacmeter.report import charts
 from pacmeter.report.data import Focus, ReportData
 from pacmeter.report.language import NO_VALUE, Language
 from pacmeter.report.page import Block, Cell, Gallery, Grid, Key, Panel, Text
+from pacmeter.report.plot import INK, RED
 from pacmeter.report.sections.limits import missing
 from pacmeter.standards.model import Statistic
 from pacmeter.standards.statistics import evaluate
@@ -29,6 +30,8 @@ def shares(data: ReportData, say: Language) -> Iterator[Block]:
         yield missing(data, say, data.split.lack)
         return
     yield Text(say("shares.lead_filter" if data.by_filter else "shares.lead"))
+    if data.breaches and len(data.phasors) > 1:
+        yield Text(say("shares.not_the_breach"))
     if data.split.phases:
         yield _stacked(data, say)
     main = {each.order for each in data.main}
@@ -55,22 +58,28 @@ def over_time(data: ReportData, say: Language) -> Iterator[Block]:
         yield missing(data, say, "series" if data.focus else None)
         return
     clock = wall_clock(data.phasors.time[data.dated], data.zone)
-    panels, limited = [], False
-    for focus in data.focus:
-        lines = [charts.Trace(data.levels[focus.phase][data.dated, focus.column], charts.INK)]
-        for party, values in _projections(data, focus).items():
-            lines.append(charts.Trace(values[data.dated], data.colour(party)))
-        limit = _daily_limits(data, focus.order).get("contribution") if len(lines) > 1 else None
-        limited |= limit is not None
-        svg = charts.timeline(clock, lines, limit, say(f"axis.{data.unit}_short"), say)
-        panels.append(Panel(say("label.order", order=focus.order), svg, say.phases(focus.phase)))
-    keys = [Key(say("label.total"), charts.INK, "line")]
+    by_order = {focus: _projections(data, focus) for focus in data.focus}
+    limits = {focus: _daily_limits(data, focus.order).get("contribution") for focus in data.focus}
+    # A customer's limit is drawn over the customers' lines alone, in a frame of their own.
+    apart = any(own and limits[focus] for focus, own in by_order.items())
+    panels = []
+    for focus, own in by_order.items():
+        lines = [charts.Trace(data.levels[focus.phase][data.dated, focus.column], INK)]
+        lines += [charts.Trace(values[data.dated], data.colour(party)) for party, values in own.items()]
+        frames: list[tuple[str, list[charts.Trace], float | None]] = [("", lines, None)]
+        if apart:
+            frames = [(say("time.bus"), lines[:2], None), (say("time.customers"), lines[2:], limits[focus])]
+        for whose, drawn, limit in frames:
+            label = say(f"axis.{data.unit}_short")
+            plot = charts.timeline(clock, drawn, limit if drawn else None, label, say, len(frames))
+            panels.append(Panel(say("label.order", order=focus.order), plot, say.phases(focus.phase) + whose))
+    keys = [Key(say("label.total"), INK, "line")]
     if data.split.phases:
         yield Text(say("time.lead"))
         keys += [key._replace(shape="line") for key in party_keys(data, say)]
     else:
         yield Text(say("time.total_only", lack=say(f"lack.{data.split.lack}")), "missing")
-    yield Gallery(panels, keys=keys + [Key(say("time.limit"), charts.RED, "dash")] * limited)
+    yield Gallery(panels, 1 + apart, keys + [Key(say("time.limit"), RED, "dash")] * apart)
 
 
 def daily(data: ReportData, say: Language) -> Iterator[Block]:
@@ -129,6 +138,7 @@ def _daily_limits(data: ReportData, order: int) -> dict[str, float]:
         each.index.table.quantity: each.index.limit_pct
         for each in findings
         if each.index.statistic == _DAILY and not each.index.limit.is_total and each.index.orders == (order,)
+        if each.index.phase in data.levels and not each.index.rated_v
     }
 
 
@@ -139,10 +149,10 @@ def _stacked(data: ReportData, say: Language) -> Gallery:
     values = each.projections * data.in_unit(each)
     means = np.nansum(values, axis=1) / np.maximum(np.isfinite(values).sum(axis=1), 1)
     parts = [charts.Trace(mean[shown], data.colour(p)) for p, mean in zip(each.parties, means, strict=True)]
-    svg = charts.stacked(each.bus.orders[shown], parts, say(f"axis.{data.unit}"), say)
+    plot = charts.stacked(each.bus.orders[shown], parts, say(f"axis.{data.unit}"), say)
     return Gallery(
-        [Panel(say("shares.mean"), svg, say.phases(each.bus.phase))],
-        keys=[*party_keys(data, say), Key(say("label.total"), charts.INK, "dot")],
+        [Panel(say("shares.mean"), plot, say.phases(each.bus.phase))],
+        keys=[*party_keys(data, say), Key(say("label.total"), INK, "dot")],
     )
 
 
@@ -169,12 +179,11 @@ def _share_grid(data: ReportData, keys: Sequence[tuple[str, int]], folded: bool,
                 if dominant == UNDETERMINED
                 else say.party(dominant),
                 *(cell(share, dominant) for share in own),
-                " / ".join(say.number(share.share_pct, 0) if share else NO_VALUE for share in own),
                 str(found.used),
             ]
         )
     head = [say("label.order_head"), say("label.phase_head"), say("shares.dominant")]
-    head += [*(f"{say.party(party)}, %" for party in parties), say("shares.unsigned"), say("shares.used")]
+    head += [*(f"{say.party(party)}, %" for party in parties), say("shares.used")]
     return Grid(say("shares.others" if folded else "shares.main"), head, rows, 3, folded)
 
 
