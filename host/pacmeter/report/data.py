@@ -87,6 +87,9 @@ class ReportData:
     def other_notes(self) -> list[str]:
         """All but the suspicions, which open the report, and those that stand with the table of limits."""
         placed = {*self.suspicions, *self.caveats}
+        for each in self.notes:  # the attribution and the limits each count the flagged records
+            if isinstance(each, Note) and each.code == "flagged or incomplete":
+                placed.add(Note("flagged left out", **each.values))
         return [n for n in self.notes if n not in placed and getattr(n, "code", "") != "standard"]
 
     @property

@@ -83,6 +83,7 @@ def _closing(study: Study, say: Language) -> Iterator[Block]:
     for paragraph in (study.conclusions or "").replace("\r\n", "\n").split("\n\n"):
         if paragraph.strip():
             yield Text(paragraph.strip(), "prose")
+    yield Text(say("origin.disclaimer"), "note")
     lines = [study.author, say("page.signer"), study.registration]
     yield Signature(say("page.place_and_date"), list(filter(None, lines)))
 

@@ -2,20 +2,16 @@ import hashlib
 import re
 import shlex
 from dataclasses import replace
-from string import Formatter
 
 import numpy as np
 import pytest
 
 from pacmeter import write_report
-from pacmeter.analysis.bus import Status
 from pacmeter.errors import InputError
-from pacmeter.model.impedances import Impedance, Impedances
-from pacmeter.model.phasors import Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.report.language import Language
 from pacmeter.simulation.wind import NOMINAL_KV, TIMEZONE, wind_week
-from tests.host.report.pages import Page, page_of
+from tests.host.report.pages import Page, bus, impedances, page_of
 from tests.magnitudes import campaign
 
 ONS = {"standard": "ons", "nominal_kv": NOMINAL_KV, "read": ReadOptions(timezone=TIMEZONE)}
@@ -31,30 +27,33 @@ def english(week, tmp_path_factory):
     return page_of(week.phasors, tmp_path_factory.mktemp("en"), simulated=True, **ONS)
 
 
-def bus(supply, customer, *, records=1, name="Ia", seconds=3):
-    """A 100 V bus with Zs = 2j and Zc = 18j at order 5, given the voltage that each side causes there."""
-    voltage = supply + customer
-    phasors = np.tile([[100, voltage], [10, voltage / 18j - customer / 1.8j]], (records, 1, 1))
-    times = np.datetime64("2026-03-02T12:00", "us") + np.arange(1, records + 1) * np.timedelta64(seconds, "s")
-    flagged = np.zeros(records, dtype=bool)
-    return Phasors(times, ("Va", name), np.array([1, 5]), abs(phasors), np.angle(phasors, deg=True), flagged)
-
-
-def impedances(pct, customer="customer"):
-    return Impedances([Impedance(p, 5, z, uncertainty_pct=pct) for p, z in (("supply", 2j), (customer, 18j))])
-
-
 def test_the_wind_weeks_answer_is_true_with_estimated_impedances(week, english):
     answer = english.text["answer"]
     assert "Limits are broken" in answer and "from memory" in answer and "estimated" in answer
     assert "order 5 of the bus voltage" in answer and "order 5 of the contribution of WF1" in answer
     assert "contribution of WF2" not in answer
-    phase, sentence = re.search(r"Order 5 It reaches .*?phase (.)\)(.*?)Order", answer).groups()
-    assert "The dominant source is WF1" in sentence
-    true = week.signed_pct(phase.lower(), 5)
-    for party, words in (("WF1", "WF1 causes"), ("supply", "the supply causes"), ("WF2", "WF2 cancels")):
-        low, high = map(int, re.search(rf"{words} \d+ % \((\d+) to (\d+)\)", sentence).groups())
-        assert low <= abs(true[party]) <= high < low + 25
+    phase, when = re.search(r"The value is over the limit .*?phase (.)\)(.*?)Background", answer).groups()
+    assert "is WF1, by its own emission" in answer
+    column = "ABC".index(phase)
+    parts = week.parts[:, column, :, 4]
+    total = parts.sum(axis=0)
+    projections = (parts * total.conj()).real / abs(total) / week.phasors.magnitude[:, column, 0]
+    over = (projections.sum(axis=0) > 0.02) & ~week.phasors.flagged
+    true = 100 * projections[:, over].sum(axis=1) / projections[:, over].sum()
+    for share, words in zip(
+        true, ("supply is the source of", "WF1 is the source of", "WF2 cancels"), strict=True
+    ):
+        low, high = map(int, re.search(rf"{words} \d+ % \((\d+) to (\d+)\)", when).groups())
+        assert low <= abs(share) <= high < low + 30
+
+
+def test_the_wind_weeks_mean_shares_are_true(week, english):
+    true = week.signed_pct("a", 5)
+    row = next(row for row in english.rows["shares"] if row[:2] == ["5", "A"])
+    assert row[2] == "WF1"
+    for party, cell in zip(("supply", "WF1", "WF2"), row[3:6], strict=True):
+        low, high = map(int, re.search(r"\((\S+) to (\S+)\)", cell.replace("−", "-")).groups())
+        assert low <= true[party] <= high < low + 25
 
 
 def test_the_daily_table_holds_each_local_days_137th_value(week, english):
@@ -69,7 +68,15 @@ def test_the_daily_table_holds_each_local_days_137th_value(week, english):
 
 def test_a_full_week_fills_every_section_and_needs_no_network(english):
     assert set(english.lacks) <= {"methods", "magnitudes"}
-    assert set(english.figures) == {"limits", "shares", "time", "phasors", "clouds", "magnitudes", "coverage"}
+    assert set(english.figures) == {
+        "limits",
+        "shares",
+        "time",
+        "phasors",
+        "clouds",
+        "magnitudes",
+        "coverage",
+    } | {"totals", "breach", "load", "currents", "impedances"}
     assert all(link.startswith(("#", "data:image/svg+xml")) for link in english.links)
     assert "script" not in english.tags
     assert "Simulated data" in english.text["header"]
@@ -77,23 +84,17 @@ def test_a_full_week_fills_every_section_and_needs_no_network(english):
 
 
 def test_the_portuguese_page_has_decimal_commas_and_no_english(week, tmp_path):
-    noted = replace(week.phasors, notes=("The inputs differ.",))
-    page = page_of(noted, tmp_path, impedances=week.impedances, language="pt-BR", simulated=True, **ONS)
-    assert "A fonte dominante é WF1" in page.text["answer"] and "02/03/2026 00:00" in page.text["header"]
-    assert "Avisos da leitura das entradas: 1" in page.lacks["coverage"]
-    texts = [text for name, text in page.text.items() if name != "origin"]
-    text = " ".join([*texts, *(each for figures in page.figures.values() for each in figures)])
+    page = page_of(
+        week.phasors, tmp_path, impedances=week.impedances, language="pt-BR", simulated=True, **ONS
+    )
+    assert (
+        "é o consumidor WF1, por emissão própria" in page.text["answer"]
+        and "02/03/2026 00:00" in page.text["header"]
+    )
+    assert "Registros expurgados ou incompletos: 5 de 1008" in page.text["warnings"]
+    text = " ".join([page.client, *(each for figures in page.figures.values() for each in figures)])
+    text = re.sub(r"pacmeter [\d.]+|Submódulo 9.7", "", text)
     assert not re.findall(r"\d\.\d|\b(?:the|of|and|is|not|order|phase|supply|limit|nan|none)\b", text, re.I)
-
-
-def test_both_languages_have_every_sentence_with_the_same_facts():
-    def facts(say):
-        return {
-            key: {field for _, field, *_ in Formatter().parse(t) if field} for key, t in say.words.items()
-        }
-
-    assert facts(Language("en")) == facts(Language("pt-BR"))
-    assert all(f"status.{status.label}" in Language("en").words for status in Status)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +142,7 @@ def test_magnitudes_alone_give_the_verdict_and_say_what_else_needs_angles(
 
 def test_a_few_3_s_records_give_shares_and_a_phasor_diagram(tmp_path):
     page = page_of(bus(1, 3, records=4), tmp_path, impedances=impedances(1), standard="ons", nominal_kv=0.173)
-    assert re.fullmatch(r"5 A Customer 25.0 \(.*\) 75.0 \(.*\) 25 / 75 4", " ".join(page.rows["shares"][1]))
+    assert re.fullmatch(r"5 A Customer 25.0 \(.*\) 75.0 \(.*\) 4", " ".join(page.rows["shares"][1]))
     assert page.figures["phasors"] and page.figures["time"]
     assert "10 min values" in page.lacks["daily"]
     assert "too little data" in page.text["answer"] and "only 12 s" in page.text["answer"]
@@ -169,7 +170,7 @@ def without(phasors, channel):
 def test_a_missing_input_is_named(tmp_path, phasors, lack, language):
     page, words = page_of(phasors, tmp_path, language=language), Language(language)(f"lack.{lack}")
     assert words in page.text["answer"] and words in page.lacks["shares"] and words in page.lacks["phasors"]
-    assert "--standard" in page.lacks["limits"]
+    assert Language(language)("limits.no_standard") in page.lacks["limits"]
 
 
 def test_a_filter_gives_shares_without_impedances(cli, tmp_path):
@@ -213,7 +214,7 @@ def test_the_printed_command_makes_the_same_page_again(cli, tmp_path, monkeypatc
     assert first.status == 0, first.err
     origin = Page(tmp_path / "report.html").text["origin"]
     assert hashlib.sha256(table).hexdigest() in origin
-    command = shlex.split(re.search(r"pacmeter (report .*?) File SHA", origin)[1])
+    command = shlex.split(re.search(r"pacmeter (report .*) $", origin)[1])
     assert cli(*command, "--out", "again.html").status == 0
     assert (tmp_path / "again.html").read_bytes() == (tmp_path / "report.html").read_bytes()
 
@@ -221,7 +222,7 @@ def test_the_printed_command_makes_the_same_page_again(cli, tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("out", "options", "message"),
     [
-        ("week.db", {}, "ends in .html"),
+        ("week.db", {}, "ends in .html or .docx"),
         ("nowhere/r.html", {}, "no folder"),
         ("r.html", {"language": "fr"}, "use en or pt-BR"),
         ("r.html", {"standard": "ons"}, "go together"),

@@ -84,7 +84,6 @@ def reproduction(origin: Origin, say: Language) -> Iterator[Block]:
     ]
     words = ["pacmeter report", *(files or [say("origin.placeholder")]), *flags]
     yield Command(say("origin.command"), " ".join(words))
-    yield Text(say("origin.disclaimer"), "note")
 
 
 def _setting(flag: str, value: object, say: Language) -> str:

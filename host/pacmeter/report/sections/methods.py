@@ -107,7 +107,11 @@ def _verdict(opinion: Opinion | None, say: Language) -> Cell | str:
     if opinion.dominant == UNDETERMINED:
         return Cell(say("label.undetermined"), style="muted")
     share = next((each.signed_pct for each in opinion.shares if each.party == opinion.dominant), nan)
-    aside = "" if isnan(share) else say("format.percent", value=say.number(share, 0))
+    aside = (
+        ""
+        if isnan(share) or opinion.quantity != "voltage"
+        else say("format.percent", value=say.number(share, 0))
+    )
     return Cell(say.party(opinion.dominant), aside)
 
 
