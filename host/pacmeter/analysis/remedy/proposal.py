@@ -108,8 +108,8 @@ def _bank_on(flag: str, network: Network, party: str, bank: Shunt, kvar: float, 
     if not on.any():
         most = max(kvar * np.nanmax(seen[telling]), 0)
         raise InputError(
-            f"{flag}: the impedance of {party} shows about {most:.0f} kvar of capacitors at most, not {kvar:g}. "
-            "Check the size. The bank must be at this bus, and have no reactor"
+            f"{flag}: the impedance of {party} shows about {most:.0f} kvar of capacitors at most, "
+            f"not {kvar:g}. Check the size. The bank must be at this bus, and have no reactor"
         )
     on |= ~told
     notes += _bank_notes(party, on, told, seen[on & told])

@@ -13,7 +13,7 @@ from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.analysis.remedy.duty import Duty, duty_of
 from pacmeter.analysis.remedy.proposal import Proposal, change_of
 from pacmeter.analysis.remedy.resonances import new_resonances
-from pacmeter.analysis.remedy.search import Sizing, smallest_filter
+from pacmeter.analysis.remedy.search import Sizing, smallest_above, smallest_filter
 from pacmeter.analysis.replay.changes import Change
 from pacmeter.analysis.replay.indices import NO_INTERVAL, Interval, Replay
 from pacmeter.analysis.replay.network import CAPACITANCE_TOLERANCE, Network
@@ -124,7 +124,20 @@ def _with_smallest_filter(
     fault_kva = 1e3 * kv**2 / network.supply_ohm_per_order
     sizing = smallest_filter(replay, [index for index, _ in ranked], with_filter, fault_kva)
     notes.append(_on_sizing(sizing, tuned_to, worst.label))
-    return with_filter(sizing.kvar), sizing.kvar if sizing.complies in ("surely", "probably") else None
+    if sizing.complies not in ("surely", "probably"):
+        return with_filter(sizing.kvar), None
+
+    def within_rating(kvar: float) -> bool:
+        proposed = with_filter(kvar)
+        return not _is_overloaded(duty_of([network], proposed, proposed.shunts[-1], kv))
+
+    if not within_rating(sizing.kvar) and (larger := smallest_above(sizing.kvar, fault_kva, within_rating)):
+        notes.append(Note("remedy.larger filter", kvar=larger, pct=100 * _OVERLOAD))
+    return with_filter(sizing.kvar), sizing.kvar
+
+
+def _is_overloaded(duty: Duty) -> bool:
+    return duty.loadings[0].amperes.high > _OVERLOAD * duty.rated_amperes
 
 
 def _on_sizing(sizing: Sizing, order: float, worst: str) -> Note:
@@ -197,7 +210,7 @@ def _on_duty(duty: Duty) -> Iterator[Note]:
         volts=whole.capacitor_v.value,
         voltage_pct=100 * whole.capacitor_v.value / duty.rated_v,
     )
-    if whole.amperes.high > _OVERLOAD * duty.rated_amperes:
+    if _is_overloaded(duty):
         yield Note("remedy.overload", branch=branch, pct=100 * _OVERLOAD)
     if duty.lacking:
         yield Note("remedy.duty lacks", orders=duty.lacking)

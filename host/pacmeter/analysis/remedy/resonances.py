@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import Change, Shunt
 from pacmeter.analysis.replay.network import Network
 from pacmeter.methods.replay import admittance_between, shunt_admittance
+from pacmeter.model.arrays import Complexes, Floats
 
 _ORDERS = np.arange(1.5, 50.5, 0.02)
 _NEW = 2.0  # times the impedance that the bus had at that order
@@ -30,18 +31,16 @@ def new_resonances(network: Network, change: Change) -> list[Resonance]:
     _, records, counts = np.unique(keys, axis=1, return_index=True, return_counts=True)
     peaks = []
     for record in records[np.argsort(-counts)[:_STATES]]:
-        known = np.isfinite(siemens[:, record]) & (orders > 1)
-        if not known[0].any():
+        if not (known := np.isfinite(siemens[0, record]) & (orders > 1)).any():
             continue
-        before = sum(
-            admittance_between(1.0 * orders[at], each[at], _ORDERS)
-            for each, at in zip(siemens[:, record], known, strict=True)
-            if at.any()
-        )
-        after = before + sum(
-            shunt_admittance(each.siemens, _ORDERS, each.tuned_to, each.quality) * is_on
-            for each, is_on in zip(change.shunts, on[:, record], strict=True)
-        )
+        shunts = [each for each, is_on in zip(change.shunts, on[:, record], strict=True) if is_on]
+        measured, customers = 1.0 * orders[known], np.nansum(siemens[1:, record, known], axis=0)
+        supply = admittance_between(measured, siemens[0, record, known], _ORDERS)
+        before = supply + admittance_between(measured, customers, _ORDERS)
+        # A bank goes at the measured orders, or what is wrong in its size would grow with the order.
+        customers = customers + _admittance([each for each in shunts if each.siemens < 0], measured)
+        after = supply + admittance_between(measured, customers, _ORDERS)
+        after += _admittance([each for each in shunts if each.siemens > 0], _ORDERS)
         size, gain = np.abs(after), np.abs(before / after)
         for i in (
             np.flatnonzero((size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]) & (gain[1:-1] > _NEW)) + 1
@@ -51,6 +50,11 @@ def new_resonances(network: Network, change: Change) -> list[Resonance]:
             at = float(_ORDERS[i])
             peaks.append(Resonance(at, at, float(gains.max()), int(beside[gains.argmax()])))
     return _merged(sorted(peaks))
+
+
+def _admittance(shunts: list[Shunt], orders: Floats) -> Complexes:
+    each_own = [shunt_admittance(each.siemens, orders, each.tuned_to, each.quality) for each in shunts]
+    return np.asarray(np.sum(each_own, axis=0), dtype=complex)
 
 
 def _merged(peaks: list[Resonance]) -> list[Resonance]:

@@ -26,8 +26,7 @@ def smallest_filter(
     replay: Replay, indices: Sequence[Index], with_filter: Callable[[float], Change], fault_kva: float
 ) -> Sizing:
     """To two figures. The `indices` start with the worst."""
-    span = np.geomspace(_SMALLEST * fault_kva, _LARGEST * fault_kva, 1000)
-    sizes = sorted({float(f"{kvar:.2g}") for kvar in span})
+    sizes = _sizes(fault_kva)
     aims: list[tuple[Assurance, Sequence[Index], Callable[[ReplayedIndex], float]]] = [
         ("surely", indices, lambda found: found.interval.high),
         ("probably", indices, lambda found: found.value),
@@ -37,6 +36,15 @@ def smallest_filter(
         if kvar := _first(sizes, _test(replay, list(held), with_filter, figure)):
             return Sizing(kvar, assurance)
     return Sizing(sizes[-1], "not at all")
+
+
+def smallest_above(kvar: float, fault_kva: float, suits: Callable[[float], bool]) -> float | None:
+    return _first([each for each in _sizes(fault_kva) if each > kvar], suits)
+
+
+def _sizes(fault_kva: float) -> list[float]:
+    span = np.geomspace(_SMALLEST * fault_kva, _LARGEST * fault_kva, 1000)
+    return sorted({float(f"{kvar:.2g}") for kvar in span})
 
 
 def _test(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacmeter.analysis.compliance.compliance import Compliance
-from pacmeter.analysis.compliance.indices import Index, Measurand, spectra
+from pacmeter.analysis.compliance.indices import Index, Measurand, statistic_of, table_spectra
 from pacmeter.analysis.replay.changes import Change
 from pacmeter.analysis.replay.levels import OrderLevels, PhaseLevels
 from pacmeter.analysis.replay.network import Network, networks_of
@@ -72,7 +72,7 @@ class Replay:
     def measured(self, index: Index) -> Floats:
         """Its voltage in % of its base, shaped (record, order)."""
         if id(index.table) not in self._spectra:
-            self._spectra[id(index.table)] = spectra(self.phasors, {})
+            self._spectra[id(index.table)] = table_spectra(index.table, self._assessment.site, self.phasors)
         return self._spectra[id(index.table)][index.source]
 
     def voltage(self, index: Index) -> PhaseLevels:
@@ -86,18 +86,17 @@ class Replay:
     def after(self, change: Change, indices: Sequence[Index]) -> list[ReplayedIndex]:
         levels = cache(lambda voltage, column: voltage.after(change, column))  # totals share their orders
         return [
-            self._index(index, [levels(self.voltage(index), column) for column in self.columns(index)])
+            self._index(
+                index, change, [levels(self.voltage(index), column) for column in self.columns(index)]
+            )
             for index in indices
         ]
 
     def _statistic(self, index: Index, values: Floats) -> Floats:
-        if not self._assessment.on_the_clock:
-            return percentile(values, index.statistic.percentile)
-        dated = ~np.isnat(self.phasors.time)
-        stretch = self.phasors.time[dated], values[dated]
-        return evaluate(index.statistic, [stretch], self._zone, self._assessment.standard.min_valid_pct).value
+        standard = self._assessment.standard
+        return statistic_of(index.statistic, values, self.phasors, standard, self._zone).value
 
-    def _index(self, index: Index, orders: list[OrderLevels]) -> ReplayedIndex:
+    def _index(self, index: Index, change: Change, orders: list[OrderLevels]) -> ReplayedIndex:
         central = np.sqrt(sum(each.central**2 for each in orders))
         low, high = np.zeros((2, len(central)))
         drawn: np.ndarray = np.zeros((1, 1), dtype=np.float32)
@@ -106,17 +105,22 @@ class Replay:
             high += (each.rest_high if is_drawn else each.high) ** 2
             if is_drawn:
                 drawn = drawn + each.drawn_squares()
-        ends = [np.sqrt(drawn + each[:, None].astype(np.float32)) for each in (low, high)]
+        # The harmonics may or may not follow the fundamental, which the change moves too.
+        network = self.voltage(index).network
+        moved = (1 + network.fundamental_rise(change)) ** (1 if index.rated_v else -1)
+        ends = [
+            np.sqrt(drawn + squares[:, None].astype(np.float32)) * factor[:, None].astype(np.float32)
+            for squares, factor in ((low, np.minimum(moved, 1)), (high, np.maximum(moved, 1)))
+        ]
         lows, highs = np.split(self._statistic(index, np.hstack(ends)).astype(float), 2)
         value = float(self._statistic(index, central[:, None])[0])
         squares = self.measured(index)[:, self.columns(index)].T ** 2
         unsolved = np.nansum(squares[~np.array([each.solved for each in orders])])
-        draws = self.voltage(index).network.draws
         return ReplayedIndex(
             central,
             value,
-            np.resize(lows, draws),
-            np.resize(highs, draws),
+            np.resize(lows, network.draws),
+            np.resize(highs, network.draws),
             float(unsolved / (np.nansum(squares) or 1)),
         )
 

@@ -38,6 +38,7 @@ from pacmeter.model.phasors import Phasors
 
 DRAWS = 200  # five lie beyond each end of an interval; they are whitened, so that is enough
 CAPACITANCE_TOLERANCE = 0.02  # of new capacitors, at 95 %: manufacture and temperature
+_MOST_RISE = 0.1  # of the fundamental: more comes from a resonance at the order that stands in for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,28 @@ class Network:
         """The size of the supply's impedance over its order, typically; NaN if it is known at none."""
         ohm = 1 / np.abs(self.balanced_siemens[0]) / self.bus.orders
         return float(np.median(ohm[np.isfinite(ohm)])) if np.isfinite(ohm).any() else np.nan
+
+    def fundamental_rise(self, change: Change) -> Floats:
+        """About how much a change raises the fundamental in each record, as a fraction of it."""
+        relieved = np.zeros(len(self.bus.time), dtype=complex)  # siemens that the supply no longer feeds
+        for shunt in change.shunts:
+            on = 1 if shunt.on is None else shunt.on
+            relieved -= on * shunt_admittance(shunt.siemens, 1, shunt.tuned_to, shunt.quality)
+        gone = self._wiring[[party in change.disconnected for party in self.parties]].sum(axis=0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            loads = np.tensordot(gone, self.phasors[1:, ..., 0], axes=1) / self.phasors[0, ..., 0]
+        relieved += np.nan_to_num(loads.mean(axis=0), posinf=0, neginf=0)
+        rise: Floats = np.clip((relieved * self._fundamental_ohm).real, -_MOST_RISE, _MOST_RISE)
+        return rise
+
+    @cached_property
+    def _fundamental_ohm(self) -> complex:
+        """Of the supply, from the lowest order at which it is known; 0 if there is none."""
+        for order, siemens in zip(self.bus.orders, self.balanced_siemens[0].T, strict=True):
+            if len(known := siemens[np.isfinite(siemens)]):
+                ohm = np.mean(1 / known)
+                return complex(ohm.real / np.sqrt(order), abs(ohm.imag) / order)
+        return 0j
 
     def measured(self, phase: str) -> Complexes:
         """The voltage's mean phasors, shaped (record, order)."""

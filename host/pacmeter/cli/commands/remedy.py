@@ -11,7 +11,7 @@ from pacmeter.errors import InputError
 from pacmeter.model.channels import CUSTOMER
 from pacmeter.model.table import Row
 
-_as_analysis = analysis("standard", "nominal_kv", "impedances", *ERRORS)
+_as_analysis = analysis("standard", "nominal_kv", "open_delta", "impedances", *ERRORS)
 _NOT_SHOWN = ("before_low", "before_high", "filter_kvar")
 
 

@@ -18,7 +18,7 @@ _SHOWN = (
 )
 
 
-@analysis("standard", "nominal_kv", "impedances", *ERRORS)
+@analysis("standard", "nominal_kv", "open_delta", "impedances", *ERRORS)
 def run(request: Request) -> None:
     """Say who broke each limit on the bus voltage, and how.
 
