@@ -15,12 +15,10 @@ from pacmeter.analysis.replay.changes import Change
 from pacmeter.analysis.replay.levels import OrderLevels, PhaseLevels
 from pacmeter.analysis.replay.network import Network, networks_of
 from pacmeter.errors import InputError
-from pacmeter.methods.percentiles import percentile
 from pacmeter.methods.uncertainty import interval
 from pacmeter.model.arrays import Floats
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
-from pacmeter.standards.statistics import evaluate
 
 # Orders go by their bounds, which need no draws, while that widens the index's square by less than this
 # part of the limit's.

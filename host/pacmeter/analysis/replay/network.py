@@ -12,10 +12,8 @@ import numpy as np
 
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
-    coupling_bounds,
     drawn_matrices,
     is_coupled,
-    measured_coupling,
 )
 from pacmeter.analysis.attribution.guesses import (
     drawn_admittances,
@@ -26,6 +24,7 @@ from pacmeter.analysis.attribution.guesses import (
 from pacmeter.analysis.bus import Bus, buses
 from pacmeter.analysis.contributions import impedance_arrays, unmeasured_party
 from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.coupling import with_coupling
 from pacmeter.methods.replay import shunt_admittance, source_weights
 from pacmeter.methods.three_phase import diagonal, in_sequences
 from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR
@@ -94,7 +93,8 @@ class Network:
         self._usable: Bools = np.isfinite(self.phasors).all(axis=(0, 1)) & ~bus.flagged[:, None]
         self._coupling = np.zeros((len(bus.parties), 1, len(bus.orders)))
         if len(phases) > 1 and is_coupled(bus, impedances):
-            self._coupling = coupling_bounds(bus, self.siemens, np.nan_to_num(self.phasors), self._usable)
+            known = np.nan_to_num(self.phasors)
+            self.siemens, self._coupling = with_coupling(bus, self.siemens, known, self._usable)
         size = len(phases)
         gains, points = error_draws(tolerances, size * len(signals), size**2 * len(bus.parties) + 1, DRAWS)
         self.draws = points.shape[-1]
@@ -275,9 +275,7 @@ def _admittances(phases: Sequence[Bus], impedances: Impedances) -> tuple[Complex
     """Siemens shaped (party, phase, phase, record or 1, order), and their errors in %, without one axis."""
     bus, rows = phases[0], with_guesses(impedances, "voltage")
     if len(phases) > 1 and is_coupled(bus, impedances):
-        siemens, uncertainty = admittance_matrices(bus, rows)[:2]
-        siemens[0] += measured_coupling(bus, siemens)
-        return siemens, uncertainty
+        return admittance_matrices(bus, rows)[:2]
     ohm, uncertainty = np.moveaxis(np.array([impedance_arrays(each, rows) for each in phases]), 0, 2)
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(phases) == 1:
