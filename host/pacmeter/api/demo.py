@@ -10,6 +10,9 @@ from pacmeter.api.truth import write_truth
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import connect
 from pacmeter.files.output import Output
+from pacmeter.files.output_kinds import identical
+from pacmeter.files.phasor_writer import write_phasors
+from pacmeter.files.study_file import Options, write_study
 from pacmeter.model.notes import Note
 from pacmeter.model.study import Study
 from pacmeter.model.table import Row, Table
@@ -28,7 +31,8 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     ----------
     out
         The folder for the campaign, its true impedances and shares, its report `bus-report.html`, and
-        `report.html` on a week at a wind complex. A file of yours by one of those names is kept as NAME.bak.
+        `report.html` on a week at a wind complex, whose records and study file are `week.csv` and
+        `week.toml`. A file of yours by one of those names is kept as NAME.bak.
     language
         Of the reports: `en` or `pt-BR`.
     progress
@@ -38,6 +42,7 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     -------
     Table
         `order`, `party`, `share_pct`, `true_share_pct`, `error_points`, `signed_pct` and `true_signed_pct`.
+        The last notes say who broke the limit at the wind complex.
 
     Raises
     ------
@@ -64,19 +69,22 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:
         download(meter.port, draft, progress=progress)
     week = wind.wind_week().phasors
-    answer = write_report(
-        week,
-        wind_report,
-        title=_TITLES.get(language),
-        standard="ons",
-        nominal_kv=wind.NOMINAL_KV,
-        language=language,
-        simulated=True,
-        study=Study(timezone=wind.TIMEZONE, generator=week.parties),
-        progress=progress,
-    )
+    site: Options = {
+        "standard": "ons",
+        "nominal_kv": wind.NOMINAL_KV,
+        "generator": week.parties,
+        "timezone": wind.TIMEZONE,
+        "language": language,
+        "title": _TITLES.get(language),
+        "simulated": True,
+    }
+    answer = write_report(week, wind_report, study=Study(**site), progress=progress)
     # After the long work, so that a demo that is stopped has not put its impedances in place of the user's.
     backups = [*write_truth(folder), *output.notes]
+    table, study = (Output(folder / name, is_earlier=identical) for name in ("week.csv", "week.toml"))
+    write_phasors([week], table, None)
+    write_study({"inputs": [table.path], **site}, study)
+    backups += [*table.notes, *study.notes]
     shares = attribute(campaign, impedances, interval="3s")
     bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
     backups += [n for n in (*bus.notes, *answer.notes) if isinstance(n, Note) and n.code == "kept as backup"]
@@ -86,9 +94,10 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
         rows,
         [
             Note("demo measured", interpreter=interpreter(), points=worst, file=str(bus_report)),
-            Note("demo week", file=str(wind_report)),
-            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:2]),
             *backups,
+            Note("demo week", file=str(wind_report)),
+            Note("demo practice", study=str(study.path), table=str(table.path)),
+            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:-1]),
         ],
     )
 

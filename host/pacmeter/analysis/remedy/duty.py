@@ -1,6 +1,6 @@
 """What a new or detuned branch would have to carry: the highest 10 min values, on its worst phase."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,12 +36,19 @@ class Duty:
     lacking: list[int]  # the orders that are left out, for lack of angles or impedances
 
 
-def duty_of(networks: Iterable[Network], change: Change, branch: Shunt, kv: float) -> Duty:
+def duty_of(
+    networks: Iterable[Network],
+    change: Change,
+    branch: Shunt,
+    kv: float,
+    orders: Collection[int | None] | None = None,
+) -> Duty:
+    """Of the fundamental and those `orders`, or of all."""
     by_order: dict[int | None, list[Floats]] = {None: []}
     lacking: set[int] = set()
     for network in networks:
         squares = 0.0
-        for order, amperes in _currents(network, change, branch, lacking).items():
+        for order, amperes in _currents(network, change, branch, orders, lacking).items():
             ohms = np.array([branch.siemens, 1 / order, order / (branch.tuned_to or np.inf) ** 2])
             factors = (ohms / branch.siemens)[:, None, None, None]
             squares = squares + (factors.astype(np.float32) * amperes) ** 2
@@ -57,13 +64,17 @@ def duty_of(networks: Iterable[Network], change: Change, branch: Shunt, kv: floa
     )
 
 
-def _currents(network: Network, change: Change, branch: Shunt, lacking: set[int]) -> dict[int, Floats]:
+def _currents(
+    network: Network, change: Change, branch: Shunt, orders: Collection[int | None] | None, lacking: set[int]
+) -> dict[int, Floats]:
     """By order, shaped (phase, record, 1 + draw); 0 in a record that does not count."""
     counts = (~network.bus.flagged & (True if branch.on is None else branch.on))[:, None]
     volts = np.nan_to_num(network.magnitudes[0, :, :, :1]) / np.sqrt(3) ** (network.phases[0] in LINE_PAIRS)
     fundamental = counts * volts * abs(shunt_admittance(branch.siemens, 1, branch.tuned_to, branch.quality))
     found = {1: np.repeat(fundamental.astype(np.float32), 1 + network.draws, axis=-1)}
     for column, order in enumerate(network.bus.orders.tolist()[1:], 1):
+        if orders is not None and order not in orders:
+            continue
         lines = network.shunt_currents(change, branch, column) if network.has_supply(column) else []
         central = np.abs([each.central for each in lines])
         if not np.isfinite(central).any():

@@ -1,6 +1,6 @@
 """Replay the records with a proposal, and hold them against every voltage limit again."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Literal
@@ -26,6 +26,7 @@ from pacmeter.model.study import Study, tolerances
 
 _BELOW_THE_ORDER = 0.94  # the usual tuning, so that ageing capacitors do not bring the resonance onto it
 _OVERLOAD = 1.3  # of their rated current, which capacitors are commonly built to carry
+_LOADING_ORDERS = 6  # the largest currents, which are enough to size a filter by
 
 Prospect = Literal["pass", "fail", "undetermined", "insufficient"]
 
@@ -53,9 +54,9 @@ def remedy_of(
 ) -> Remedy:
     """An empty proposal asks for the smallest filter at the order that weighs most in the worst index."""
     kv, errors = checked.assessment.site.nominal_kv, tolerances(study)
-    replay = Replay(checked, impedances, errors, zone)
-    networks = _solvable(replay)
     findings = [each for each in checked.assessment.findings if np.isfinite(each.value_pct)]
+    replay = Replay(checked, impedances, errors, zone, [each.index for each in findings])
+    networks = _solvable(replay)
     covered = [each for each in findings if replay.covers(each.index)]
     change, notes = change_of(proposal, networks[0], kv)
     found_kvar = None
@@ -127,12 +128,15 @@ def _with_smallest_filter(
     if sizing.complies not in ("surely", "probably"):
         return with_filter(sizing.kvar), None
 
-    def within_rating(kvar: float) -> bool:
+    def duty(kvar: float, orders: Collection[int | None] | None = None) -> Duty:
         proposed = with_filter(kvar)
-        return not _is_overloaded(duty_of([network], proposed, proposed.shunts[-1], kv))
+        return duty_of([network], proposed, proposed.shunts[-1], kv, orders)
 
-    if not within_rating(sizing.kvar) and (larger := smallest_above(sizing.kvar, fault_kva, within_rating)):
-        notes.append(Note("remedy.larger filter", kvar=larger, pct=100 * _OVERLOAD))
+    if _is_overloaded(smallest := duty(sizing.kvar)):
+        largest = sorted(smallest.loadings[1:], key=lambda each: -each.amperes.value)[:_LOADING_ORDERS]
+        orders = [each.order for each in largest]
+        if larger := smallest_above(sizing.kvar, fault_kva, lambda k: not _is_overloaded(duty(k, orders))):
+            notes.append(Note("remedy.larger filter", kvar=larger, pct=100 * _OVERLOAD))
     return with_filter(sizing.kvar), sizing.kvar
 
 

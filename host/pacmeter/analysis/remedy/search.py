@@ -33,7 +33,7 @@ def smallest_filter(
         ("worst index only", indices[:1], lambda found: found.value),
     ]
     for assurance, held, figure in aims:
-        if kvar := _first(sizes, _test(replay, list(held), with_filter, figure)):
+        if kvar := _smallest(replay, held, with_filter, figure, sizes):
             return Sizing(kvar, assurance)
     return Sizing(sizes[-1], "not at all")
 
@@ -47,21 +47,26 @@ def _sizes(fault_kva: float) -> list[float]:
     return sorted({float(f"{kvar:.2g}") for kvar in span})
 
 
-def _test(
+def _smallest(
     replay: Replay,
-    indices: list[Index],
+    indices: Sequence[Index],
     with_filter: Callable[[float], Change],
     figure: Callable[[ReplayedIndex], float],
-) -> Callable[[float], bool]:
-    def complies(kvar: float) -> bool:
-        change = with_filter(kvar)
-        for place, index in enumerate(indices):
-            if not figure(replay.after(change, [index])[0]) <= index.limit_pct:
-                indices.insert(0, indices.pop(place))  # it is the likeliest to fail the next size too
-                return False
-        return True
+    sizes: list[float],
+) -> float | None:
+    """Sizes are tried on the few indices that have failed so far, and only the best of them on all."""
 
-    return complies
+    def failing(kvar: float, tried: Sequence[Index]) -> list[Index]:
+        found = zip(tried, replay.after(with_filter(kvar), tried), strict=True)
+        return [index for index, each in found if not figure(each) <= index.limit_pct]
+
+    watched = list(indices[:1])
+    while kvar := _first(sizes, lambda size: not any(failing(size, [each]) for each in reversed(watched))):
+        if not (others := failing(kvar, indices)):
+            return kvar
+        watched.append(others[0])
+        sizes = sizes[sizes.index(kvar) + 1 :]
+    return None
 
 
 def _first(sizes: list[float], complies: Callable[[float], bool]) -> float | None:

@@ -1,6 +1,6 @@
 """A standard's indices of the bus voltage after a change, each by its own statistic, with intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -15,14 +15,19 @@ from pacmeter.analysis.replay.changes import Change
 from pacmeter.analysis.replay.levels import OrderLevels, PhaseLevels
 from pacmeter.analysis.replay.network import Network, networks_of
 from pacmeter.errors import InputError
+from pacmeter.methods.percentiles import percentile
 from pacmeter.methods.uncertainty import interval
 from pacmeter.model.arrays import Floats
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
+from pacmeter.series.downsampling import with_orders
+from pacmeter.standards.model import Statistic
 
 # Orders go by their bounds, which need no draws, while that widens the index's square by less than this
 # part of the limit's.
 _UNDRAWN = 0.005
+_RECORDS_AT_ONCE = 15_000  # times the indices: with their draws, some 50 MB
+_LOW_ORDERS = 13  # up to here they tell of the network, whichever are limited
 MOSTLY = 0.5  # of an index's square: with more of it only bounded, there is an interval and no value
 
 
@@ -56,11 +61,20 @@ class ReplayedIndex:
 class Replay:
     """The 10 min values of a check of compliance, to be held against its limits again."""
 
-    def __init__(self, checked: Compliance, impedances: Impedances, errors: Tolerances, zone: tzinfo) -> None:
+    def __init__(
+        self,
+        checked: Compliance,
+        impedances: Impedances,
+        errors: Tolerances,
+        zone: tzinfo,
+        indices: Sequence[Index],
+    ) -> None:
+        """It serves those `indices`."""
         self.phasors, self._assessment, self._zone = checked.phasors, checked.assessment, zone
         self.networks: dict[str, Network] = {}
+        needed = self.phasors.orders <= max([_LOW_ORDERS, *(h for each in indices for h in each.orders)])
         with suppress(InputError):  # there are no currents
-            self.networks = networks_of(self.phasors, impedances, errors)
+            self.networks = networks_of(with_orders(self.phasors, needed), impedances, errors)
         self._spectra: dict[int, dict[Measurand, Floats]] = {}
         self._voltages: dict[tuple[int, str], PhaseLevels] = {}
 
@@ -75,7 +89,9 @@ class Replay:
 
     def voltage(self, index: Index) -> PhaseLevels:
         if (key := (id(index.table), index.phase)) not in self._voltages:
-            self._voltages[key] = PhaseLevels(self.networks[index.phase], index.phase, self.measured(index))
+            network = self.networks[index.phase]
+            measured = self.measured(index)[:, : len(network.bus.orders)]
+            self._voltages[key] = PhaseLevels(network, index.phase, measured)
         return self._voltages[key]
 
     def columns(self, index: Index) -> list[int]:
@@ -83,44 +99,59 @@ class Replay:
 
     def after(self, change: Change, indices: Sequence[Index]) -> list[ReplayedIndex]:
         levels = cache(lambda voltage, column: voltage.after(change, column))  # totals share their orders
-        return [
-            self._index(
-                index, change, [levels(self.voltage(index), column) for column in self.columns(index)]
-            )
-            for index in indices
-        ]
+        rise = cache(lambda network: network.fundamental_rise(change))
+        found: dict[Index, ReplayedIndex] = {}
+        for batch in self._batches(indices):
+            orders = [[levels(self.voltage(each), column) for column in self.columns(each)] for each in batch]
+            tables = [
+                _by_record(index, own, rise(self.voltage(index).network))
+                for index, own in zip(batch, orders, strict=True)
+            ]
+            ends = np.cumsum([each.shape[1] for each in tables])[:-1]
+            statistics = np.split(self._statistic(batch[0].statistic, np.hstack(tables)).astype(float), ends)
+            for index, own, table, figures in zip(batch, orders, tables, statistics, strict=True):
+                draws = self.voltage(index).network.draws
+                lows, highs = (np.resize(each, draws) for each in np.split(figures[1:], 2))
+                values = table[:, 0].astype(float)
+                found[index] = ReplayedIndex(
+                    values, float(figures[0]), lows, highs, self._unsolved(index, own)
+                )
+        return [found[each] for each in indices]
 
-    def _statistic(self, index: Index, values: Floats) -> Floats:
-        standard = self._assessment.standard
-        return statistic_of(index.statistic, values, self.phasors, standard, self._zone).value
+    def _batches(self, indices: Sequence[Index]) -> Iterator[list[Index]]:
+        """Those of one statistic go together, since finding its days takes as long as ranking the values."""
+        size = max(_RECORDS_AT_ONCE // len(self.phasors), 1)
+        for statistic in dict.fromkeys(each.statistic for each in indices):
+            own = [each for each in indices if each.statistic == statistic]
+            yield from (own[first : first + size] for first in range(0, len(own), size))
 
-    def _index(self, index: Index, change: Change, orders: list[OrderLevels]) -> ReplayedIndex:
-        central = np.sqrt(sum(each.central**2 for each in orders))
-        low, high = np.zeros((2, len(central)))
-        drawn: np.ndarray = np.zeros((1, 1), dtype=np.float32)
-        for each, is_drawn in zip(orders, _worth_drawing(orders, index.limit_pct), strict=True):
-            low += (each.rest_low if is_drawn else each.low) ** 2
-            high += (each.rest_high if is_drawn else each.high) ** 2
-            if is_drawn:
-                drawn = drawn + each.drawn_squares()
-        # The harmonics may or may not follow the fundamental, which the change moves too.
-        network = self.voltage(index).network
-        moved = (1 + network.fundamental_rise(change)) ** (1 if index.rated_v else -1)
-        ends = [
-            np.sqrt(drawn + squares[:, None].astype(np.float32)) * factor[:, None].astype(np.float32)
-            for squares, factor in ((low, np.minimum(moved, 1)), (high, np.maximum(moved, 1)))
-        ]
-        lows, highs = np.split(self._statistic(index, np.hstack(ends)).astype(float), 2)
-        value = float(self._statistic(index, central[:, None])[0])
+    def _statistic(self, statistic: Statistic, values: Floats) -> Floats:
+        if isinstance(statistic.period, int) and len(values) <= statistic.period:  # one set, and much quicker
+            return percentile(values, statistic.percentile)
+        return statistic_of(statistic, values, self.phasors, self._assessment.standard, self._zone).value
+
+    def _unsolved(self, index: Index, orders: list[OrderLevels]) -> float:
         squares = self.measured(index)[:, self.columns(index)].T ** 2
-        unsolved = np.nansum(squares[~np.array([each.solved for each in orders])])
-        return ReplayedIndex(
-            central,
-            value,
-            np.resize(lows, network.draws),
-            np.resize(highs, network.draws),
-            float(unsolved / (np.nansum(squares) or 1)),
+        return float(
+            np.nansum(squares[~np.array([each.solved for each in orders])]) / (np.nansum(squares) or 1)
         )
+
+
+def _by_record(index: Index, orders: list[OrderLevels], rise: Floats) -> Floats:
+    """The index in each record. Its columns are the central value, the low draws, and as many high ones."""
+    low, high = np.zeros((2, len(rise), 1), dtype=np.float32)
+    drawn: np.ndarray = np.zeros((1, 1), dtype=np.float32)
+    for each, is_drawn in zip(orders, _worth_drawing(orders, index.limit_pct), strict=True):
+        low[:, 0] += (each.rest_low if is_drawn else each.low) ** 2
+        high[:, 0] += (each.rest_high if is_drawn else each.high) ** 2
+        if is_drawn:
+            drawn = drawn + each.drawn_squares()
+    # The harmonics may or may not follow the fundamental, which the change moves too.
+    moved = (1 + rise[:, None].astype(np.float32)) ** (2 if index.rated_v else -2)
+    central = np.sum([each.central**2 for each in orders], axis=0, dtype=np.float32)[:, None]
+    squares = central, (drawn + low) * np.minimum(moved, 1), (drawn + high) * np.maximum(moved, 1)
+    values: Floats = np.sqrt(np.hstack(squares))
+    return values
 
 
 def _worth_drawing(orders: list[OrderLevels], limit_pct: float) -> list[bool]:

@@ -39,7 +39,7 @@ def responsibility_of(
     findings.sort(key=lambda each: -each.value_pct / each.index.limit_pct)
     broken = [each for each in findings if exceeds(each.value_pct, each.index.limit_pct)]
     chosen = broken or [each for each in findings if each.index.statistic.interval == "10min"][:1]
-    replay = Replay(checked, impedances, tolerances(study), zone)
+    replay = Replay(checked, impedances, tolerances(study), zone, [each.index for each in chosen])
     covered = [each for each in chosen if replay.covers(each.index)]
     replays = dict(zip(map(id, covered), _replays(replay, covered), strict=True))
     cases = []

@@ -15,7 +15,8 @@ def run(
     """See the whole job on simulated signals, with no hardware.
 
     The real firmware measures a simulated bus, the host downloads its records and attributes the distortion,
-    and the measured shares are printed beside the true ones. DIR/report.html shows a week at a wind complex.
+    and the measured shares are printed beside the true ones. DIR/report.html shows a week at a wind complex,
+    and who broke its limit. DIR/week.toml is that week's study, to practise the other commands on.
 
     \b
     Example:
