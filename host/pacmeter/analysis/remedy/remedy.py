@@ -1,6 +1,6 @@
 """Replay the records with a proposal, and hold them against every voltage limit again."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Literal
@@ -13,7 +13,7 @@ from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.analysis.remedy.duty import Duty, duty_of
 from pacmeter.analysis.remedy.proposal import Proposal, change_of
 from pacmeter.analysis.remedy.resonances import new_resonances
-from pacmeter.analysis.remedy.search import Sizing, smallest_filter
+from pacmeter.analysis.remedy.search import Sizing, smallest_above, smallest_filter
 from pacmeter.analysis.replay.changes import Change
 from pacmeter.analysis.replay.indices import NO_INTERVAL, Interval, Replay
 from pacmeter.analysis.replay.network import CAPACITANCE_TOLERANCE, Network
@@ -26,6 +26,7 @@ from pacmeter.model.study import Study, tolerances
 
 _BELOW_THE_ORDER = 0.94  # the usual tuning, so that ageing capacitors do not bring the resonance onto it
 _OVERLOAD = 1.3  # of their rated current, which capacitors are commonly built to carry
+_LOADING_ORDERS = 6  # the largest currents, which are enough to size a filter by
 
 Prospect = Literal["pass", "fail", "undetermined", "insufficient"]
 
@@ -53,9 +54,9 @@ def remedy_of(
 ) -> Remedy:
     """An empty proposal asks for the smallest filter at the order that weighs most in the worst index."""
     kv, errors = checked.assessment.site.nominal_kv, tolerances(study)
-    replay = Replay(checked, impedances, errors, zone)
-    networks = _solvable(replay)
     findings = [each for each in checked.assessment.findings if np.isfinite(each.value_pct)]
+    replay = Replay(checked, impedances, errors, zone, [each.index for each in findings])
+    networks = _solvable(replay)
     covered = [each for each in findings if replay.covers(each.index)]
     change, notes = change_of(proposal, networks[0], kv)
     found_kvar = None
@@ -124,7 +125,23 @@ def _with_smallest_filter(
     fault_kva = 1e3 * kv**2 / network.supply_ohm_per_order
     sizing = smallest_filter(replay, [index for index, _ in ranked], with_filter, fault_kva)
     notes.append(_on_sizing(sizing, tuned_to, worst.label))
-    return with_filter(sizing.kvar), sizing.kvar if sizing.complies in ("surely", "probably") else None
+    if sizing.complies not in ("surely", "probably"):
+        return with_filter(sizing.kvar), None
+
+    def duty(kvar: float, orders: Collection[int | None] | None = None) -> Duty:
+        proposed = with_filter(kvar)
+        return duty_of([network], proposed, proposed.shunts[-1], kv, orders)
+
+    if _is_overloaded(smallest := duty(sizing.kvar)):
+        largest = sorted(smallest.loadings[1:], key=lambda each: -each.amperes.value)[:_LOADING_ORDERS]
+        orders = [each.order for each in largest]
+        if larger := smallest_above(sizing.kvar, fault_kva, lambda k: not _is_overloaded(duty(k, orders))):
+            notes.append(Note("remedy.larger filter", kvar=larger, pct=100 * _OVERLOAD))
+    return with_filter(sizing.kvar), sizing.kvar
+
+
+def _is_overloaded(duty: Duty) -> bool:
+    return duty.loadings[0].amperes.high > _OVERLOAD * duty.rated_amperes
 
 
 def _on_sizing(sizing: Sizing, order: float, worst: str) -> Note:
@@ -197,7 +214,7 @@ def _on_duty(duty: Duty) -> Iterator[Note]:
         volts=whole.capacitor_v.value,
         voltage_pct=100 * whole.capacitor_v.value / duty.rated_v,
     )
-    if whole.amperes.high > _OVERLOAD * duty.rated_amperes:
+    if _is_overloaded(duty):
         yield Note("remedy.overload", branch=branch, pct=100 * _OVERLOAD)
     if duty.lacking:
         yield Note("remedy.duty lacks", orders=duty.lacking)

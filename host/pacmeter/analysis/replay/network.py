@@ -12,10 +12,8 @@ import numpy as np
 
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
-    coupling_bounds,
     drawn_matrices,
     is_coupled,
-    measured_coupling,
 )
 from pacmeter.analysis.attribution.guesses import (
     drawn_admittances,
@@ -26,6 +24,7 @@ from pacmeter.analysis.attribution.guesses import (
 from pacmeter.analysis.bus import Bus, buses
 from pacmeter.analysis.contributions import impedance_arrays, unmeasured_party
 from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.coupling import with_coupling
 from pacmeter.methods.replay import shunt_admittance, source_weights
 from pacmeter.methods.three_phase import diagonal, in_sequences
 from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR
@@ -38,6 +37,7 @@ from pacmeter.model.phasors import Phasors
 
 DRAWS = 200  # five lie beyond each end of an interval; they are whitened, so that is enough
 CAPACITANCE_TOLERANCE = 0.02  # of new capacitors, at 95 %: manufacture and temperature
+_MOST_RISE = 0.1  # of the fundamental: more comes from a resonance at the order that stands in for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,8 @@ class Network:
         self._usable: Bools = np.isfinite(self.phasors).all(axis=(0, 1)) & ~bus.flagged[:, None]
         self._coupling = np.zeros((len(bus.parties), 1, len(bus.orders)))
         if len(phases) > 1 and is_coupled(bus, impedances):
-            self._coupling = coupling_bounds(bus, self.siemens, np.nan_to_num(self.phasors), self._usable)
+            known = np.nan_to_num(self.phasors)
+            self.siemens, self._coupling = with_coupling(bus, self.siemens, known, self._usable)
         size = len(phases)
         gains, points = error_draws(tolerances, size * len(signals), size**2 * len(bus.parties) + 1, DRAWS)
         self.draws = points.shape[-1]
@@ -114,6 +115,28 @@ class Network:
         """The size of the supply's impedance over its order, typically; NaN if it is known at none."""
         ohm = 1 / np.abs(self.balanced_siemens[0]) / self.bus.orders
         return float(np.median(ohm[np.isfinite(ohm)])) if np.isfinite(ohm).any() else np.nan
+
+    def fundamental_rise(self, change: Change) -> Floats:
+        """About how much a change raises the fundamental in each record, as a fraction of it."""
+        relieved = np.zeros(len(self.bus.time), dtype=complex)  # siemens that the supply no longer feeds
+        for shunt in change.shunts:
+            on = 1 if shunt.on is None else shunt.on
+            relieved -= on * shunt_admittance(shunt.siemens, 1, shunt.tuned_to, shunt.quality)
+        gone = self._wiring[[party in change.disconnected for party in self.parties]].sum(axis=0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            loads = np.tensordot(gone, self.phasors[1:, ..., 0], axes=1) / self.phasors[0, ..., 0]
+        relieved += np.nan_to_num(loads.mean(axis=0), posinf=0, neginf=0)
+        rise: Floats = np.clip((relieved * self._fundamental_ohm).real, -_MOST_RISE, _MOST_RISE)
+        return rise
+
+    @cached_property
+    def _fundamental_ohm(self) -> complex:
+        """Of the supply, from the lowest order at which it is known; 0 if there is none."""
+        for order, siemens in zip(self.bus.orders, self.balanced_siemens[0].T, strict=True):
+            if len(known := siemens[np.isfinite(siemens)]):
+                ohm = np.mean(1 / known)
+                return complex(ohm.real / np.sqrt(order), abs(ohm.imag) / order)
+        return 0j
 
     def measured(self, phase: str) -> Complexes:
         """The voltage's mean phasors, shaped (record, order)."""
@@ -252,9 +275,7 @@ def _admittances(phases: Sequence[Bus], impedances: Impedances) -> tuple[Complex
     """Siemens shaped (party, phase, phase, record or 1, order), and their errors in %, without one axis."""
     bus, rows = phases[0], with_guesses(impedances, "voltage")
     if len(phases) > 1 and is_coupled(bus, impedances):
-        siemens, uncertainty = admittance_matrices(bus, rows)[:2]
-        siemens[0] += measured_coupling(bus, siemens)
-        return siemens, uncertainty
+        return admittance_matrices(bus, rows)[:2]
     ohm, uncertainty = np.moveaxis(np.array([impedance_arrays(each, rows) for each in phases]), 0, 2)
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(phases) == 1:
