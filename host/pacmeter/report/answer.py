@@ -53,12 +53,14 @@ def answer(data: ReportData, say: Language) -> list[Sentence]:
     found = [Sentence(say("answer.check"), say.note(each), is_suspicion=True) for each in data.suspicions]
     found.append(Sentence(say("answer.limits"), " ".join(_limits(data, say))))
     found += verdict.sentences(data, say)
-    if not data.shares or not data.focus:
+    if not (has_shares := bool(data.shares and data.focus)):
         lack = say(f"lack.{data.split.lack or 'harmonics'}")
         found.append(Sentence(say("answer.shares"), say("answer.no_shares", lack=lack)))
     else:
         for focus in data.focus if _tells_means(data) else ():
             found.append(Sentence(say("label.order", order=focus.order), " ".join(_order(data, focus, say))))
+    cases = [data.margin] if data.margin else data.breaches
+    if has_shares or any(np.isfinite(case.background.value) for case in cases):
         found.append(Sentence(say("answer.certainty"), " ".join(_certainty(data, say))))
     if uncalibrated := [n for n in data.notes if isinstance(n, Note) and n.code == "campaign.uncalibrated"]:
         found.append(Sentence(say("page.calibration"), " ".join(map(say.note, uncalibrated))))
@@ -177,8 +179,6 @@ def _why_not(data: ReportData, focus: Focus, say: Language) -> str:
 
 def _certainty(data: ReportData, say: Language) -> Iterator[str]:
     errors, phasors = data.tolerances, data.phasors
-    if _tells_means(data) and len(phasors) > 1:
-        yield say("answer.means")
     yield say("answer.intervals", gain=say.number(errors.gain_pct), angle=say.number(errors.angle_deg))
     if data.by_filter:
         yield say("answer.by_filter")

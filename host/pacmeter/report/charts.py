@@ -95,7 +95,7 @@ def week(colours: np.ndarray, weekdays: Sequence[str], say: Language) -> Plot:
 def impedances(
     orders: Ints, sizes: Sequence[Trace], resonances: Sequence[tuple[int, int]], say: Language
 ) -> Plot:
-    """In ohms, on a logarithmic scale. A band spans the orders between which a resonance lies."""
+    """In ohms, on a logarithmic scale. Nothing is known between the dots. A band spans a resonance."""
     with np.errstate(divide="ignore"):
         logs = np.log10([each.values for each in sizes])
     y = decade_scale(logs[np.isfinite(logs)], "|Z| (Ω)", say)
@@ -104,7 +104,9 @@ def impedances(
         plot.boxes(below, above, y.low, y.high, RESONANCE)
     for (_, colour), own in zip(sizes, logs, strict=True):
         known = np.isfinite(own)
-        plot.line(orders[known], own[known], colour, 1, marker="o", markersize=3.5, markeredgewidth=0)
+        plot.line(
+            orders[known], own[known], colour, 1, linestyle=":", marker="o", markersize=4, markeredgewidth=0
+        )
     return plot
 
 

@@ -46,7 +46,7 @@ def sentences(data: ReportData, say: Language) -> Iterator[Sentence]:
     worst, *others = told.values()
     yield Sentence(say("cause.topic"), " ".join(_cause(worst, data, say)))
     if worst.deciding.any():
-        yield Sentence(say("cause.when_topic"), " ".join([*_when(worst, say), *_shares(worst, say)]))
+        yield Sentence(say("cause.when_topic"), " ".join([*_when(worst, data, say), *_shares(worst, say)]))
     yield from _background(worst, say)
     for case in others[: _MOST_CASES - 1]:
         name = _name(case, say)
@@ -154,20 +154,25 @@ def _without(case: Case, party: str, data: ReportData, say: Language, of_the_bus
 def _briefly(case: Case, worst: Case, data: ReportData, say: Language) -> Iterator[str]:
     if (case.cause, case.mechanism, case.doubt) != (worst.cause, worst.mechanism, worst.doubt):
         yield from _cause(case, data, say)
-        yield from _when(case, say)
+        yield from _when(case, data, say)
     elif case.cause == UNDETERMINED:
-        yield say("cause.same_doubt")
+        yield say("cause.same_doubt", index=_name(worst, say))
     else:
-        yield say("cause.same")
+        yield say("cause.same", index=_name(worst, say))
         if case.cause != SUPPLY:
             yield _without(case, case.cause, data, say, of_the_bus=False)
 
 
-def _when(case: Case, say: Language) -> Iterator[str]:
+def _when(case: Case, data: ReportData, say: Language) -> Iterator[str]:
     count, total = int(case.deciding.sum()), int(np.isfinite(case.values).sum())
     if not count:
         return
-    yield say("cause.records", count=count, total=total, phase=say.phases(case.finding.index.phase))
+    phase = say.phases(case.finding.index.phase)
+    yield say("cause.always" if count == total else "cause.records", count=count, total=total, phase=phase)
+    if (
+        count == total or data.selection.hours or data.selection.days
+    ):  # the times would only be those measured
+        return
     span = case.middles[~np.isnat(case.middles)]
     days = (span.max() - span.min()) / np.timedelta64(1, "D") if len(span) else 0
     if case.hours and days > 1:  # a shorter campaign shows no habit

@@ -120,6 +120,16 @@ def test_a_cause_from_too_few_records_is_provisional(tmp_path):
 
 def test_a_mean_share_is_called_one(tmp_path):
     page = page_of(bus(1, 3, records=9), tmp_path, impedances=impedances(1))
-    assert re.search(
-        "P95.*not of its highest values.*Of that mean, the customer causes 75", page.text["answer"]
-    )
+    assert re.search("P95.*not of that peak.*Of that mean, the customer causes 75", page.text["answer"])
+
+
+def test_the_supplys_impedance_alone_names_the_customer_and_says_how_surely(tmp_path):
+    answer = answer_of(week_on_the_bus(1.8, 8), tmp_path, impedances=Impedances([Impedance("supply", 5, 2j)]))
+    assert "whether by emission or by amplification is undetermined" in answer and "at 2.00 %" in answer
+    assert "95 % intervals" in answer and "20 % is assumed" in answer
+
+
+def test_chosen_hours_are_not_given_as_the_hours_of_the_breach(tmp_path):
+    on_two_days = burst(0, 8, slice(288))
+    answer = answer_of(week_on_the_bus(1.8, on_two_days), tmp_path, study=Study(hours="08:00-10:00"))
+    assert "24 of the 84" in answer and "lie between" not in answer

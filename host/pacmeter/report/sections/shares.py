@@ -231,4 +231,5 @@ def _impedance_of(data: ReportData, party: str, focus: Focus, say: Language) -> 
         return Cell(say("format.interval", low=sizes[0], high=sizes[-1]), say("shares.varies"))
     pct = np.nan_to_num(uncertainty[~np.isnan(ohm)], nan=data.tolerances.impedance_pct).max()
     text = f"{sizes[0]} ∠ {say.number(float(np.angle(known[0], deg=True)), 0)}°"
-    return Cell(text, say("format.percent", value=f"±{say.number(np.ceil(round(pct, 6)), 0)}"))
+    radius = say("format.percent", value=f"±{say.number(np.ceil(round(pct, 6)), 0)}")
+    return Cell(text, radius + f", {say('shares.at_times')}" * bool(np.isnan(ohm).any()))

@@ -27,15 +27,14 @@ def over_time(data: ReportData, say: Language) -> Iterator[Block]:
     groups = _by_index(data)
     broken = [own for own in groups if not own[0].index.limit.is_total and _is_over(own)]
     shown = [own for own in groups if own[0].index.limit.is_total]
-    shown.sort(key=lambda own: own[0].index.party is not None)
-    if not shown + broken:
+    if not (shown := sorted(shown + broken[:_MOST_ORDERS], key=_of_a_party)):
         yield from _without_limits(data, say)
         return
     assert data.compliance
     times = data.compliance.phasors.time
     dated = ~np.isnat(times)
     clock, panels, phases = wall_clock(times[dated], data.zone), [], set()
-    for own in shown + broken[:_MOST_ORDERS]:
+    for own in shown:
         index = own[0].index
         by_phase = sorted(_values(data, own).items(), reverse=True)
         lines = [charts.Trace(values[dated], PHASE_COLOURS[phase]) for phase, values in by_phase]
@@ -58,7 +57,7 @@ def by_hour(data: ReportData, say: Language) -> Iterator[Block]:
     hour = ((middles + _THURSDAY * DAY) // 3600 % (7 * 24)).astype(int)
     weekdays = [say.note(Note(f"weekday.{day}"))[:3] for day in WEEKDAYS]
     panels = []
-    for own in sorted(broken, key=lambda own: own[0].index.party is not None)[:_MOST_BREACHES]:
+    for own in broken[:_MOST_BREACHES]:
         worst = np.fmax.reduce(list(_values(data, own).values()))[dated]
         is_over = np.array([exceeds(value, own[0].index.limit_pct) for value in worst.tolist()])
         valid, over = (np.bincount(hour, each, 7 * 24) for each in (np.isfinite(worst), is_over))
@@ -88,7 +87,10 @@ def _without_limits(data: ReportData, say: Language) -> Iterator[Block]:
 
 
 def _by_index(data: ReportData) -> list[list[Finding]]:
-    """The findings on dated 10 min values, with each index's phases together. The worst come first."""
+    """The findings on dated 10 min values, each index's phases together: the bus's first, then the worst.
+
+    Of several statistics of the same values, only the one that comes out worst is kept.
+    """
     checked = data.compliance
     if checked is None or not checked.assessment.on_the_clock or (~np.isnat(checked.phasors.time)).sum() < 2:
         return []
@@ -96,10 +98,18 @@ def _by_index(data: ReportData) -> list[list[Finding]]:
     groups: dict[tuple[object, ...], list[Finding]] = {}
     for each in sorted(valued, key=lambda each: -each.value_pct / each.index.limit_pct):
         index = each.index
-        is_main = index.statistic == index.table.statistics[0]
-        if index.statistic.interval == "10min" and (is_main or _is_over([each])):
-            groups.setdefault((index.table.quantity, index.party, index.label), []).append(each)
-    return list(groups.values())
+        if index.statistic.interval == "10min":
+            own = groups.setdefault((index.table.quantity, index.party, index.limit.name), [])
+            if not own or (own[0].index.statistic, own[0].index.limit_pct) == (
+                index.statistic,
+                index.limit_pct,
+            ):
+                own.append(each)
+    return sorted(groups.values(), key=_of_a_party)
+
+
+def _of_a_party(own: list[Finding]) -> bool:
+    return own[0].index.party is not None
 
 
 def _is_over(own: list[Finding]) -> bool:
