@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 from datetime import datetime
 from typing import Any
 
@@ -23,6 +24,7 @@ from pacmeter.report.plot import GREY, INK, RED, RULE
 
 _PAGE, _MARGIN = (Mm(210), Mm(297)), Mm(17)
 _WIDTH = _PAGE[0] - 2 * _MARGIN
+_SHORT_TABLE = 16  # rows, which are not split between pages
 _LOGO = (Mm(55), Mm(18))
 _SOFT, _GREEN, _AMBER, _WASH = "#5a6472", "#1b6e42", "#8a5a00", "#f5f6f8"
 _TONES = {"fail": RED, "pass": _GREEN, "unchecked": _SOFT}
@@ -157,16 +159,35 @@ class _Writer:
             self.paragraph(grid.caption, "Caption")
         rows = [[Cell(each) if isinstance(each, str) else each for each in row] for row in grid.rows]
         table = self._table(_widths(grid.head, rows), ruled=True)
-        for number, row in enumerate([list(map(Cell, grid.head))] * bool(grid.head) + rows):
-            is_head = bool(grid.head) and number == 0
-            added = _added_row(table, repeated=is_head)
-            for column, (cell, content) in enumerate(zip(added.cells, row, strict=True)):
-                line = self._in(cell, content.text, "Table Head" if is_head else "Table Text", content.style)
-                if content.aside:
-                    self._run(line, f" {content.aside}", "aside")
-                if column >= grid.text_columns:
-                    line.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        if grid.head:
+            self._row(table, list(map(Cell, grid.head)), grid, "Table Head", kept=True)
+        # python-docx is slow to build a row, so one of each look is built and the others are copies of it.
+        models: dict[tuple[object, ...], Any] = {}
+        for number, row in enumerate(rows, 1):
+            kept = number < len(rows) <= _SHORT_TABLE
+            look = (kept, *((cell.style, bool(cell.aside)) for cell in row))
+            if look not in models:
+                blank = [Cell(" ", " " * bool(cell.aside), cell.style) for cell in row]
+                models[look] = self._row(table, blank, grid, "Table Text", kept)._tr
+                table._tbl.remove(models[look])
+            table._tbl.append(copy := deepcopy(models[look]))
+            texts = (each for cell in row for each in (cell.text, *[f" {cell.aside}"] * bool(cell.aside)))
+            for element, text in zip(list(copy.iter(qn("w:t"))), texts, strict=True):
+                element.text = _plain(text)
         self.paragraph("", "Gap")
+
+    def _row(self, table: Table, cells: Sequence[Cell], grid: Grid, style: str, kept: bool) -> _Row:
+        """One that is `kept` stays on the page of the next."""
+        row = _added_row(table, repeated=style == "Table Head")
+        for column, (cell, content) in enumerate(zip(row.cells, cells, strict=True)):
+            line = self._in(cell, content.text, style, content.style)
+            if content.aside:
+                self._run(line, content.aside, "aside")
+            if column >= grid.text_columns:
+                line.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            if kept and column == 0:
+                line.paragraph_format.keep_with_next = True
+        return row
 
     def _gallery(self, gallery: Gallery) -> None:
         if gallery.keys:
