@@ -80,7 +80,7 @@ def polluted_feeder(rng):
 
 
 def two_plants(rng):
-    """Emission, two customers, 20 kV and 50 Hz. The limits are between lines, and the meter's are to earth."""
+    """Emission, two customers, 20 kV and 50 Hz. The limits are between lines; the VTs are to earth."""
     elements = [
         *substation(rng, (110, 20), mva=1500, drives_kw=20000, kva=16000, x_pct=12),
         linear(SUPPLY, BUS, 20, 4000, daily(rng, 18), pf=0.96),

@@ -1,6 +1,9 @@
 """The whole job on simulated signals, where the right answer is known."""
 
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from pacmeter.api.attribute import attribute
 from pacmeter.api.download import download
@@ -14,6 +17,7 @@ from pacmeter.files.output_kinds import identical
 from pacmeter.files.phasor_writer import write_phasors
 from pacmeter.files.study_file import Options, write_study
 from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
@@ -21,6 +25,7 @@ from pacmeter.simulation import circuit, wind
 from pacmeter.simulation.virtual_board import interpreter
 
 _MEASURED_S = 12
+_DECIMALS = {"magnitude": 4, "mean": 4, "noise": 4, "angle_deg": 2, "prevalence": 3}
 _TITLES = {"en": "Wind complex, 230 kV bus", "pt-BR": "Complexo eólico, barra de 230 kV"}
 
 
@@ -68,7 +73,7 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     output = Output(campaign, is_earlier=_is_simulated, replaces_campaign=True)
     with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:
         download(meter.port, draft, progress=progress)
-    week = wind.wind_week().phasors
+    week = _as_recorded(wind.wind_week().phasors)
     site: Options = {
         "standard": "ons",
         "nominal_kv": wind.NOMINAL_KV,
@@ -97,9 +102,15 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
             *backups,
             Note("demo week", file=str(wind_report)),
             Note("demo practice", study=str(study.path), table=str(table.path)),
-            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:-1]),
+            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:2]),
         ],
     )
+
+
+def _as_recorded(week: Phasors) -> Phasors:
+    """With no more digits than a meter has, which halves its table."""
+    rounded = {name: np.round(getattr(week, name), decimals) for name, decimals in _DECIMALS.items()}
+    return replace(week, **rounded)
 
 
 def _is_simulated(old: Path, new: Path) -> bool:

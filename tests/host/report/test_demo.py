@@ -29,5 +29,8 @@ def test_the_measured_shares_are_the_true_ones(cli, tmp_path, monkeypatch):
     assert (tmp_path / "impedances.csv.bak").read_text().endswith("supply,5,1,2,3\n")
     assert "demo-bus.db.bak" in outcome.err and "impedances.csv.bak" in outcome.err
     assert "under cpython" in outcome.err
+    assert "Without WF1 the bus would comply" in outcome.err.splitlines()[-1]
+    practice = cli("responsibility", tmp_path / "week.toml", "--format", "json").rows
+    assert {(row["index"], row["cause"], row["mechanism"]) for row in practice} == {("V5", "WF1", "emission")}
     assert "WF1" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "mill" in (tmp_path / "bus-report.html").read_text(encoding="utf-8")

@@ -48,7 +48,7 @@ class Proposal:
                 _check(f"{flag}: the size in kvar", kvar, 0, 1e6)
         for pct in self.cut_pct.values():
             _check("--cut: the percentage", pct, 0, 100)
-        _check("--reactor", self.reactor_pct, 0, 25)
+        _check("--reactor", self.reactor_pct, 1, 25)
         _check("--quality", self.quality, 1, 500)
         if list(self.filters.values()).count(None) > 1:
             raise InputError("--filter: only one size can be searched for; give the others, as in 6.7=600")

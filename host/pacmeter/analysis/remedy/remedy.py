@@ -1,5 +1,6 @@
 """Replay the records with a proposal, and hold them against every voltage limit again."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -165,26 +166,29 @@ def _verdict(finding: Finding, after: Interval, impedances: Impedances) -> Prosp
 
 
 def _outcome(comparisons: list[Comparison]) -> Iterator[Note]:
-    def labels(chosen: Iterator[Comparison]) -> list[str]:
-        return list(dict.fromkeys(each.finding.index.label for each in chosen))
+    labels: dict[str | None, list[str]] = defaultdict(list)
+    for each in comparisons:
+        labels[_trouble(each)].append(each.finding.index.label)
+    for code, own in labels.items():
+        if code:
+            yield Note(code, indices=list(dict.fromkeys(own)))
+    if not comparisons:
+        yield Note("responsibility.no values")
+    elif not any(labels):
+        judged = all(each.verdict == "pass" for each in comparisons)
+        yield Note("remedy.complies") if judged else Note("remedy.complies so far")
 
-    over = [each for each in comparisons if each.after.low > each.finding.index.limit_pct]
-    new = labels(each for each in over if not exceeds(each.before.value, each.finding.index.limit_pct))
-    still = labels(each for each in over if exceeds(each.before.value, each.finding.index.limit_pct))
-    open_ = labels(
-        each
-        for each in comparisons
-        if each not in over
-        and (each.verdict == "undetermined" or not each.after.high <= each.finding.index.limit_pct)
-    )
-    if new:
-        yield Note("remedy.newly broken", indices=new)
-    if still:
-        yield Note("remedy.still broken", indices=still)
-    if open_:
-        yield Note("remedy.in doubt", indices=open_)
-    if comparisons and not (over or open_):
-        yield Note("remedy.complies")
+
+def _trouble(comparison: Comparison) -> str | None:
+    """The code of its note."""
+    after, limit = comparison.after, comparison.finding.index.limit_pct
+    if np.isnan(after.high):
+        return "remedy.not replayed"
+    if comparison.verdict == "undetermined" or after.low <= limit < after.high:
+        return "remedy.in doubt"
+    if after.low > limit:
+        return "remedy.still broken" if exceeds(comparison.before.value, limit) else "remedy.newly broken"
+    return None
 
 
 def _on_resonances(network: Network, change: Change) -> Iterator[Note]:

@@ -11,7 +11,7 @@ from pacmeter.methods.replay import shunt_admittance, triangle_bounds
 from pacmeter.model.arrays import Bools, Floats
 
 _LEAST_COHERENT = 0.5  # of a level: a smaller mean phasor does not speak for it
-_RESONANT_GAIN = 10.0  # how much a resonance on a loaded bus may amplify an order
+_RESONANT_GAIN = 20.0  # how much a resonance on a lightly loaded bus may amplify an order
 _NEAR_RESONANCE = (0.3, 3.0)  # added susceptance over the supply's, where that is only a guess
 
 

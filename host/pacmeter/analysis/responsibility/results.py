@@ -98,7 +98,13 @@ class Case:
 
     @property
     def hours(self) -> tuple[int, int] | None:
-        """From and to, of the shortest part of the day with nine in ten of them; None if over half a day."""
+        """From and to, of the shortest part of the day with nine in ten of them; None if over half a day.
+
+        A campaign of under two days shows no habit, and also gives None.
+        """
+        dated = self.middles[~np.isnat(self.middles)]
+        if not len(dated) or dated[-1] - dated[0] < np.timedelta64(2, "D"):
+            return None
         counts = self.by_weekday_and_hour.sum(axis=0)
         for length in range(1, _HALF_A_DAY + 1):
             held = [np.roll(counts, -first)[:length].sum() for first in range(24)]

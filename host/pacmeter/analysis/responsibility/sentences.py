@@ -19,6 +19,8 @@ def sentences(found: Responsibility) -> Iterator[Note]:
             yield _paragraph(*_breach(case), *_cause(case), *_background(case))
     if found.closest:
         yield _paragraph(*_margin(found.closest), *_background(found.closest))
+    elif not found.breaches:
+        yield Note("responsibility.no values")
 
 
 def in_words(index: Interval) -> Note:
@@ -43,6 +45,8 @@ def _place(case: Case) -> dict[str, object]:
 
 def _breach(case: Case) -> Iterator[Note]:
     yield Note("responsibility.broken", **_place(case))
+    if case.finding.verdict == "insufficient":
+        yield Note("responsibility.no verdict")
     if hours := case.hours:
         yield Note("responsibility.hours", count=int(case.deciding.sum()), first=hours[0], last=hours[1])
     elif case.deciding.any():
@@ -56,7 +60,9 @@ def _cause(case: Case) -> Iterator[Note]:
         if case.mechanism == "emission":
             yield Note("responsibility.by emission", party=role.party)
         elif case.mechanism == "amplification":
-            yield Note("responsibility.by amplification", party=role.party, gain=role.amplification)
+            yield Note("responsibility.by amplification", party=role.party)
+            if np.isfinite(role.amplification):
+                yield Note("responsibility.gain", gain=role.amplification)
         else:
             yield Note("responsibility.by customer", party=role.party)
         figures = {"party": role.party, "index": in_words(role.without)}
@@ -77,6 +83,8 @@ def _background(case: Case) -> Iterator[Note]:
 
 def _margin(case: Case) -> Iterator[Note]:
     yield Note("responsibility.margin", margin=case.margin_pct, **_place(case))
+    if case.finding.verdict == "insufficient":
+        yield Note("responsibility.no verdict")
     shares = [
         Note("responsibility.share", party=each.party, pct=round(value), low=round(low), high=round(high))
         for each in case.roles
