@@ -96,6 +96,7 @@ def compliance(
 def _row(finding: Finding) -> Row:
     index = finding.index
     low, high = finding.interval_pct or (np.nan, np.nan)
+    least, most = finding.magnitude_interval_pct or (np.nan, np.nan)
     return {
         "phase": index.phase,
         "index": index.label + (f":{index.party}" if index.party else ""),
@@ -110,4 +111,6 @@ def _row(finding: Finding) -> Row:
         "high_pct": cell(high),
         "upper_limit_pct": cell(round(index.limit_pct * (index.table.upper_factor or np.nan), 9)),
         "magnitude_pct": cell(finding.magnitude_pct),
+        "magnitude_low_pct": cell(least),
+        "magnitude_high_pct": cell(most),
     }

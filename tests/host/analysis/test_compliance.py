@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import UTC
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from pacmeter.errors import InputError
 from pacmeter.model.impedances import Impedance, Impedances
 from pacmeter.model.read_options import ReadOptions
 from tests.magnitudes import WEEK, burst, campaign
+from tests.plants import phasors_of
 
 
 def judged(phasors, standard, index, kv=13.8, **options):
@@ -155,6 +157,35 @@ def test_no_pass_where_only_the_projection_passes(supply, customer, projection, 
     assert any("their magnitude does not" in note for note in table.notes)
 
 
+@pytest.mark.parametrize("left", [0, 1e-3])
+def test_a_contribution_that_the_supply_cancels_keeps_its_magnitude(left):
+    phasors, other = two_sources(left - 1, 1, 230), two_sources(1, 0.1, 230)
+    phasors.magnitude[..., 6], phasors.angle_deg[..., 6] = other.magnitude[..., 4], other.angle_deg[..., 4]
+    known = Impedances(replace(row, order=order) for row in Z.entries for order in (5, 7))
+    table = compliance(phasors, "ons", 230, impedances=known)
+    row = next(row for row in table if row["index"] == "V5:customer")
+    assert (row["verdict"], row["magnitude_pct"]) == ("insufficient", pytest.approx(1))
+
+
+def test_the_hours_that_decide_the_percentile_decide_its_interval():
+    """The customer is a pure source, so its part is Zs·I. For two hours Zs is high, and rough."""
+    phasors = two_sources(0, 0.3, 230)
+    phasors.magnitude[:12, 0, 4] *= 4
+    edge = phasors.time[11].item().replace(tzinfo=UTC)
+    phasors.angle_deg[:, 1, 4] = 90
+    phasors.magnitude[:, 1, 4] = phasors.magnitude[-1, 0, 4] / 2
+    rows = [
+        Impedance("supply", 5, 8j, uncertainty_pct=20, end=edge),
+        Impedance("supply", 5, 2j, uncertainty_pct=1, start=edge),
+        Impedance("customer", 5, 1e9, uncertainty_pct=1),
+    ]
+    table = compliance(phasors, "ons", 230, impedances=Impedances(rows))
+    reach = 1.2 * 0.2 * 1.96 / 2.448  # along one axis of a round region
+    for row in (row for row in table if row["index"] in ("V5:customer", "DTHT:customer")):
+        for ends in (("low_pct", "high_pct"), ("magnitude_low_pct", "magnitude_high_pct")):
+            assert [row[end] for end in ends] == pytest.approx([1.2 - reach, 1.2 + reach], abs=0.035)
+
+
 @pytest.mark.parametrize(("pct", "expected"), [(0.3, ("pass", 0.6)), (0.31, ("insufficient", None))])
 def test_an_order_without_impedances_passes_only_if_it_is_small(pct, expected):
     phasors = two_sources(1, 0.2, 230)
@@ -225,3 +256,34 @@ def test_a_table_in_per_cent_is_not_held_against_the_nominal_voltage():
     for fundamental, warned in ((100, False), (127, True)):
         scaled = replace(phasors, magnitude=phasors.magnitude * fundamental / phasors.magnitude[..., :1])
         assert ("does not fit" in notes(scaled, "prodist")) == warned
+
+
+def bank_in_resonance():
+    """A mill without any source. Its bank resonates at order 11, and its heaters come and go.
+
+    The rows are those of full load, with the narrow region that a fit gives.
+    """
+    volts, load = 13800 / np.sqrt(3), np.where(np.arange(WEEK) % 144 < 72, 0.02, 0.008)[:, None]
+    siemens = load + np.array([0, 0.065j])
+    voltage = volts * np.array([1, 0.006]) / (1 + np.array([1.3j, 14j]) * siemens)
+    voltage *= np.exp(-1j * np.angle(voltage[:, :1]) * [1, 11])
+    rows = [
+        Impedance("supply", 11, 14j, None, 2, basis="records"),
+        Impedance("mill", 11, 1 / (0.02 + 0.065j), None, 2, basis="records"),
+    ]
+    phasors = phasors_of({"Va": voltage, "Ia:mill": siemens * voltage}, [1, 11])
+    table = compliance(phasors, "ons", 13.8, impedances=Impedances(rows, estimated=["supply", "mill"]))
+    return next(row for row in table if row["index"] == "V11:mill")
+
+
+def test_a_load_that_moves_an_estimated_admittance_is_not_failed_as_a_source():
+    row = bank_in_resonance()
+    assert row["value_pct"] > 1.5 > row["low_pct"]
+    assert (row["verdict"], row["remark"]) == ("insufficient", "impedance in doubt")
+
+
+@pytest.mark.parametrize(("basis", "verdict"), [("records", "fail"), ("few steps", "insufficient")])
+def test_no_fail_rests_on_a_few_steps_of_the_customers_own_impedance(basis, verdict):
+    rows = [replace(Z.entries[0], basis="records"), replace(Z.entries[1], basis=basis)]
+    known = Impedances(rows, estimated=["supply", "customer"])
+    assert judged(two_sources(1, 3, 13.8), "ons", "V5:customer", impedances=known) == (verdict, 3)

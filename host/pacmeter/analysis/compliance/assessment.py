@@ -3,11 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import chain
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pacmeter.analysis.attribution.shares import OrderShares
+from pacmeter.analysis.compliance.customers import UNATTRIBUTED_BOUND as UNATTRIBUTED_BOUND
+from pacmeter.analysis.compliance.customers import Customer, Estimate, customers_of
 from pacmeter.analysis.compliance.indices import (
     Connection,
     Index,
@@ -22,7 +26,7 @@ from pacmeter.analysis.voltage_shares import VoltageShares
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Floats, Times
 from pacmeter.model.choices import Tolerances
-from pacmeter.model.impedances import FEW_STEPS, RECORDS
+from pacmeter.model.impedances import FEW_STEPS, RECORDS, Impedances
 from pacmeter.model.phasors import Phasors, voltage_fundamentals
 from pacmeter.series.pipeline import Series
 from pacmeter.standards.model import Standard
@@ -41,10 +45,8 @@ Remark = Literal[
     "only the projection passes",
 ]
 
-# What a record that cannot be attributed may hold of one customer, in times the bus voltage of that order.
-# Above 1, since a part exceeds the whole when another party reduces it.
-UNATTRIBUTED_BOUND = 2.0
 _ROUNDING = 1e-9
+_ROUGH_SPAN = 0.5  # of a limit: estimates that leave a wider interval are rough, whatever they rest on
 
 
 class Day(NamedTuple):
@@ -94,19 +96,21 @@ def assess(
 ) -> Assessment:
     """`phasors` are the 10 min values of `series`, and `split` is theirs."""
     judge = _Judge(standard, site, phasors, series)
-    variants = _contributions(split) if split and split.phases else None
+    customers = customers_of(split, phasors, tolerances) if split and split.phases else {}
     findings: list[Finding] = []
     fine: list[list[Index]] = []
     for table in standard.tables:
-        shared = variants if table.quantity == "contribution" else None
-        sources = shared.known if shared else table_spectra(table, site, phasors)
+        shared = {source: each.projections for source, each in customers.items()}
+        sources = shared if table.quantity == "contribution" else table_spectra(table, site, phasors)
         indices = list(indices_of(table, site, sources, phasors.orders))
         for statistic in table.statistics:
             chosen = [index for index in indices if index.statistic == statistic]
             if chosen and statistic.interval == "3s":
                 fine.append(chosen)
-            elif chosen and shared:
-                findings += [_if_firm(each, split) for each in judge.contributions(chosen, shared)]
+            elif chosen and table.quantity == "contribution":
+                for source, of_one in groupby(chosen, key=attrgetter("source")):
+                    found = judge.contributions(list(of_one), customers[source])
+                    findings += [_if_firm(each, split) for each in found]
             elif chosen:
                 findings += judge.measured(chosen)
     lacks_3s = False
@@ -135,38 +139,6 @@ def check_voltage_class(standard: Standard, nominal_kv: float) -> None:
     if tables and not any(table.class_of(nominal_kv) for table in tables):
         classes = "; ".join(str(each) for table in tables for each in table.classes)
         raise InputError(f"{standard.wording.name} has no limits for {nominal_kv:g} kV, only for: {classes}")
-
-
-class _Variants(NamedTuple):
-    """Each customer's projections in % of the fundamental. A record that cannot be attributed counts as 0."""
-
-    known: dict[Measurand, Floats]
-    charged: dict[Measurand, Floats]  # or as its bound
-    low: dict[Measurand, Floats]
-    high: dict[Measurand, Floats]
-    magnitude: dict[Measurand, Floats]
-
-
-def _contributions(split: VoltageShares) -> _Variants:
-    variants = _Variants({}, {}, {}, {}, {})
-    for each in split.phases:
-        bus = each.bus
-        with np.errstate(invalid="ignore", divide="ignore"):
-            to_pct = np.where(bus.flagged | ~(each.fundamental > 0), np.nan, 100 / each.fundamental)[:, None]
-        whole = bus.required_voltage("a contribution").magnitude * to_pct
-        for party, parts in zip(each.parties[1:], each.parts[1:], strict=True):
-            source: Measurand = ("contribution", bus.phase, party)
-            shares = (split.at(bus.phase, order).of(party) for order in bus.orders.tolist())
-            figures = [(s.signed_pct, s.signed_low, s.signed_high) if s else (np.nan,) * 3 for s in shares]
-            signed, low, high = np.transpose(figures)
-            known = variants.known[source] = np.where(each.usable, parts.real * to_pct, 0 * whole)
-            variants.magnitude[source] = np.where(each.usable, np.abs(parts) * to_pct, 0 * whole)
-            variants.charged[source] = np.where(each.usable, known, UNATTRIBUTED_BOUND * whole)
-            variants.low[source] = known + np.where(each.usable, (low - signed) / 100 * whole, 0)
-            variants.high[source] = variants.charged[source] + np.where(
-                each.usable, (high - signed) / 100 * whole, 0
-            )
-    return variants
 
 
 @dataclass(frozen=True)
@@ -201,24 +173,36 @@ class _Judge:
         return evaluate(statistic, chain([first], stretches), self.series.zone, self.standard.min_valid_pct)
 
     def outcome(self, indices: Sequence[Index], sources: dict[Measurand, Floats]) -> Outcome:
-        values = index_values(indices, sources, self.phasors.orders)
-        return statistic_of(indices[0].statistic, values, self.phasors, self.standard, self.series.zone)
+        return self._statistic(indices[0], index_values(indices, sources, self.phasors.orders))
 
-    def contributions(self, indices: Sequence[Index], variants: _Variants) -> Iterator[Finding]:
-        known, charged, low, high, magnitude = (self.outcome(indices, sources) for sources in variants)
-        for i, finding in enumerate(_findings(indices, known)):
-            limit, bound = finding.index.limit_pct, float(charged.value[i])
-            interval = (float(low.value[i]), float(high.value[i]))
-            finding = replace(finding, interval_pct=interval, magnitude_pct=float(magnitude.value[i]))
-            if finding.value_pct == 0 < bound:
-                finding = replace(finding, value_pct=np.nan, days=(), interval_pct=None, magnitude_pct=np.nan)
-            if finding.verdict == "pass" and exceeds(finding.magnitude_pct, limit):
-                finding = replace(finding, verdict="insufficient", remark="only the projection passes")
-            elif finding.verdict == "pass" and exceeds(bound, limit):
-                finding = replace(finding, verdict="insufficient", remark="not attributed")
-            elif finding.verdict == "pass" and np.isnan(finding.value_pct):
-                finding = replace(finding, value_pct=bound, remark="upper bound")
-            yield finding
+    def _statistic(self, index: Index, values: Floats) -> Outcome:
+        return statistic_of(index.statistic, values, self.phasors, self.standard, self.series.zone)
+
+    def contributions(self, indices: Sequence[Index], customer: Customer) -> Iterator[Finding]:
+        findings = _findings(indices, self.outcome(indices, {indices[0].source: customer.projections}))
+        estimates = customer.estimates(indices, lambda values: self._statistic(indices[0], values).value)
+        return (_of_contribution(each, *own) for each, own in zip(findings, estimates, strict=True))
+
+
+def _of_contribution(finding: Finding, projection: Estimate, magnitude: Estimate) -> Finding:
+    """A `pass` needs the magnitude to pass too, even with what could not be attributed."""
+    if projection.value == 0 < projection.charged:
+        finding = replace(finding, value_pct=np.nan, days=())
+    else:
+        finding = replace(finding, interval_pct=(projection.low, projection.high))
+    if not magnitude.value == 0 < magnitude.charged:
+        ends = magnitude.low, magnitude.high
+        finding = replace(finding, magnitude_pct=magnitude.value, magnitude_interval_pct=ends)
+    if finding.verdict != "pass":
+        return finding
+    limit = finding.index.limit_pct
+    if exceeds(magnitude.value, limit) and not exceeds(projection.charged, limit):
+        return replace(finding, verdict="insufficient", remark="only the projection passes")
+    if exceeds(max(projection.charged, magnitude.charged), limit):
+        return replace(finding, verdict="insufficient", remark="not attributed")
+    if np.isnan(finding.value_pct):
+        return replace(finding, value_pct=projection.charged, remark="upper bound")
+    return finding
 
 
 def _findings(indices: Sequence[Index], outcome: Outcome) -> Iterator[Finding]:
@@ -234,22 +218,39 @@ def _findings(indices: Sequence[Index], outcome: Outcome) -> Iterator[Finding]:
 
 def _if_firm(finding: Finding, split: VoltageShares | None) -> Finding:
     """On rough impedances a verdict must hold over the whole interval. No `fail` rests on a few steps."""
-    if finding.verdict == "insufficient" or split is None or finding.interval_pct is None:
+    if finding.verdict == "insufficient" or split is None or (span := _span(finding)) is None:
         return finding
-    shares = [own for order in finding.index.orders if (own := split.at(finding.index.phase, order)).basis]
-    rough = any(each.partly_estimated or each.basis != RECORDS for each in shares)
-    low, high = (exceeds(each, finding.index.limit_pct) for each in finding.interval_pct)
-    if (rough and low != high) or (
-        finding.verdict == "fail" and any(each.basis == FEW_STEPS for each in shares)
+    index, limit = finding.index, finding.index.limit_pct
+    shares = [own for order in index.orders if (own := split.at(index.phase, order)).basis]
+    wide = span[1] - span[0] > _ROUGH_SPAN * limit
+    rough = any(wide or each.partly_estimated or each.basis != RECORDS for each in shares)
+    if (rough and exceeds(span[0], limit) != exceeds(span[1], limit)) or (
+        finding.verdict == "fail" and _on_few_steps(index, shares, split.impedances)
     ):
         return replace(finding, verdict="insufficient", remark="impedance in doubt")
     return finding
 
 
+def _on_few_steps(index: Index, shares: Sequence[OrderShares], impedances: Impedances) -> bool:
+    """The supply's impedance, or the customer's own in any of its states."""
+    own = (row for row in impedances.entries if row.party.casefold() == str(index.party).casefold())
+    return FEW_STEPS in [
+        *(each.basis for each in shares),
+        *(row.basis for row in own if row.order in index.orders),
+    ]
+
+
+def _span(finding: Finding) -> tuple[float, float] | None:
+    """A contribution's verdict is beyond doubt if its limit lies outside this."""
+    if finding.interval_pct is None:
+        return None
+    return finding.interval_pct[0], max(finding.interval_pct + (finding.magnitude_interval_pct or ()))
+
+
 def _with_doubt(finding: Finding, tolerances: Tolerances) -> Finding:
     """Remark on a verdict that the measurement's own error could turn."""
     margin = finding.value_pct * tolerances.gain_pct / 100
-    low, high = finding.interval_pct or (finding.value_pct - margin, finding.value_pct + margin)
+    low, high = _span(finding) or (finding.value_pct - margin, finding.value_pct + margin)
     if finding.remark is None and low <= finding.index.limit_pct < high:
         return replace(finding, remark="within uncertainty")
     return finding

@@ -6,7 +6,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from pacmeter.analysis.compliance.assessment import UNATTRIBUTED_BOUND, Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.assessment import Assessment, Finding, exceeds
+from pacmeter.analysis.compliance.customers import UNATTRIBUTED_BOUND
 from pacmeter.analysis.compliance.indices import pairs_of
 from pacmeter.analysis.compliance.voltages import NOMINAL_ERROR
 from pacmeter.analysis.voltage_shares import VoltageShares

@@ -1,0 +1,209 @@
+"""What each customer adds to the bus voltage: its projection and its magnitude, by a standard's statistic.
+
+An interval is that of the statistic itself, over draws of the impedances and of the channels' errors. A few
+hours near a resonance may decide a percentile, and the error of the week's mean says nothing of them.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pacmeter.analysis.attribution.guesses import with_guesses
+from pacmeter.analysis.bus import Status
+from pacmeter.analysis.compliance.indices import Index, Measurand, index_values
+from pacmeter.analysis.contributions import Contributions
+from pacmeter.analysis.replay.changes import Change, only_source
+from pacmeter.analysis.replay.network import Network, Replayed, networks_of
+from pacmeter.analysis.voltage_shares import VoltageShares
+from pacmeter.methods.uncertainty import interval
+from pacmeter.model.arrays import Bools, Floats
+from pacmeter.model.choices import Tolerances
+from pacmeter.model.impedances import Impedance, Impedances
+from pacmeter.model.phasors import Phasors
+
+# What a record that cannot be attributed may hold of one customer, in times the bus voltage of that order.
+# Above 1, since a part exceeds the whole when another party reduces it.
+UNATTRIBUTED_BOUND = 2.0
+# Of its limit. An order that stays below this goes by wider bounds, which need no draws.
+_WORTH_DRAWING = 0.2
+_USUAL_LOAD = (1, 99)  # percentiles: the load's range without its glitches
+
+Statistics = Callable[[Floats], Floats]  # from (record, column) to (column,)
+
+
+class Estimate(NamedTuple):
+    """One index, in % of the fundamental."""
+
+    value: float  # a record that cannot be attributed counts as 0
+    charged: float  # or as its bound
+    low: float  # these two hold 95 %, and allow for such records
+    high: float
+
+
+class _Levels(NamedTuple):
+    """As `Estimate`, in each record: shaped (record, order), and NaN where the record does not count."""
+
+    known: Floats
+    charged: Floats
+    low: Floats
+    high: Floats
+    solved: Bools
+
+
+def customers_of(split: VoltageShares, phasors: Phasors, errors: Tolerances) -> dict[Measurand, "Customer"]:
+    networks = networks_of(phasors, _with_load_swings(split) if split.estimated else split.impedances, errors)
+    return {
+        ("contribution", each.bus.phase, party): Customer(each, party, networks[each.bus.phase])
+        for each in split.phases
+        for party in each.parties[1:]
+    }
+
+
+def _load_swings(split: VoltageShares) -> dict[str, float]:
+    """The range of each customer's active power over V², in siemens. What it exports is no admittance."""
+    swings: dict[str, float] = {}
+    for bus, voltage in ((each.bus, each.whole) for each in split.phases if each.bus.orders[0] == 1):
+        with np.errstate(invalid="ignore", divide="ignore"):
+            conductances = (bus.outflows[1:, :, 0] / voltage.phasor[:, 0]).real[:, ~bus.flagged]
+        for party, siemens in zip(map(str.casefold, bus.customers), conductances, strict=True):
+            if len(known := siemens[np.isfinite(siemens)]):
+                least, most = np.percentile(np.maximum(known, 0), _USUAL_LOAD)
+                swings[party] = max(swings.get(party, 0), most - least)
+    return swings
+
+
+def _with_load_swings(split: VoltageShares) -> Impedances:
+    """An estimate is one admittance for many hours, but a customer's linear loads come and go within them.
+
+    In any one record it may be off by the swing of the load, so its region is widened by that.
+    """
+    swings = {
+        party: each for party, each in _load_swings(split).items() if party in split.impedances.estimated
+    }
+
+    def widened(row: Impedance) -> Impedance:
+        if row.uncertainty_pct is None or (siemens := swings.get(row.party.casefold())) is None:
+            return row
+        # Without a basis, its region is known to be around the admittance already.
+        pct = float(np.hypot(row.uncertainty_pct, 100 * siemens * abs(row.ohm)))
+        return replace(row, uncertainty_pct=pct, basis=None)
+
+    rows = with_guesses(split.impedances, "voltage")
+    return Impedances(map(widened, rows.entries), rows.zone, rows.notes, rows.estimated)
+
+
+class Customer:
+    """One customer's contribution on one phase."""
+
+    def __init__(self, split: Contributions, party: str, network: Network) -> None:
+        bus = split.bus
+        self._network, self._phase, self._orders = network, bus.phase, bus.orders
+        self._alone = only_source(party, split.parties)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            to_pct = np.where(bus.flagged | ~(split.fundamental > 0), np.nan, 100 / split.fundamental)[
+                :, None
+            ]
+        parts, whole = split.parts[split.parties.index(party)] * to_pct, split.whole.magnitude * to_pct
+        # A voltage that is cancelled has no direction to project on, yet its parts have their sizes.
+        cancelled = np.isin(split.status, (Status.TOTAL_NEAR_ZERO, Status.BELOW_NOISE)) & (bus.orders > 1)
+        self._to_pct = np.where(split.usable, np.abs(split.rotation), 1) * to_pct
+        sizes, radius, turn = np.full((3, *parts.shape), np.nan)
+        for column in np.flatnonzero((split.usable | cancelled).any(axis=0)).tolist():
+            own, voltage = self._replayed(column, split.usable[:, column])
+            sizes[:, column], radius[:, column] = np.abs(own.central), _radius(own)
+            turn[:, column] = _radius(voltage) / np.maximum(
+                np.abs(voltage.central), np.finfo(float).tiny ** 0.5
+            )
+        sizes, radius = np.where(split.usable, np.abs(parts), sizes * to_pct), radius * self._to_pct
+        self._projection = _levels(parts.real, radius + sizes * turn, split.usable, whole)
+        solved = split.usable | (cancelled & np.isfinite(sizes + radius))
+        magnitude = _levels(sizes, radius, solved, whole)
+        self._magnitude = magnitude._replace(low=np.maximum(magnitude.low, 0))
+
+    @property
+    def projections(self) -> Floats:
+        """In % of the fundamental, shaped (record, order). A record that cannot be attributed has 0."""
+        return self._projection.known
+
+    def estimates(self, indices: Sequence[Index], statistics: Statistics) -> list[tuple[Estimate, Estimate]]:
+        """For each of this customer's indices: of the projection, and of the magnitude."""
+        drawn = self._worth_drawing(indices)
+        draws = {order: self._draws(int(np.searchsorted(self._orders, order))) for order in drawn}
+        projections, magnitudes = (
+            self._estimates(indices, statistics, levels, {order: each[kind] for order, each in draws.items()})
+            for kind, levels in enumerate((self._projection, self._magnitude))
+        )
+        return list(zip(projections, magnitudes, strict=True))
+
+    def _worth_drawing(self, indices: Sequence[Index]) -> list[int]:
+        levels = self._magnitude
+        most = dict(zip(self._orders.tolist(), np.fmax.reduce(levels.high * levels.solved), strict=True))
+        return sorted(
+            {h for each in indices for h in each.orders if most[h] > _WORTH_DRAWING * each.limit_pct}
+        )
+
+    def _estimates(
+        self, indices: Sequence[Index], statistics: Statistics, levels: _Levels, draws: dict[int, Floats]
+    ) -> Iterator[Estimate]:
+        source = indices[0].source
+        values = [index_values(indices, {source: each}, self._orders) for each in levels[:-1]]
+        figures = statistics(np.hstack(values)).reshape(len(values), -1).T
+        for index, (value, charged, low, high) in zip(indices, figures.tolist(), strict=True):
+            if not draws.keys().isdisjoint(index.orders):
+                lows = self._drawn_index(index, levels.low, levels.solved, draws)
+                highs = self._drawn_index(index, levels.high, levels.solved, draws)
+                by_draw = [statistics(lows)]
+                by_draw.append(by_draw[0] if np.array_equal(lows, highs) else statistics(highs))
+                ends = interval(np.array(by_draw, dtype=float), np.array([value, charged]))
+                low, high = float(ends[0][0]), float(ends[1][1])
+            yield Estimate(value, charged, low, high)
+
+    def _drawn_index(self, index: Index, ends: Floats, solved: Bools, draws: dict[int, Floats]) -> Floats:
+        """Shaped (record, draw). What has no draws is at one of its `ends`."""
+        columns = np.searchsorted(self._orders, index.orders)
+        parts = (
+            np.where(
+                solved[:, [column]],
+                draws[order],
+                ends[:, [column]].astype(np.float32),
+            )
+            for order, column in zip(index.orders, columns, strict=True)
+            if order in draws
+        )
+        if not index.limit.is_total:
+            return next(parts)
+        undrawn = columns[~np.isin(index.orders, list(draws))]
+        rest = (np.maximum(ends[:, undrawn], 0) ** 2).sum(axis=1, keepdims=True).astype(np.float32)
+        total: Floats = np.sqrt(sum((np.maximum(each, 0) ** 2 for each in parts), rest))
+        return total
+
+    def _draws(self, column: int) -> tuple[Floats, Floats]:
+        """The projection and the magnitude, shaped (record, draw)."""
+        own, voltage = (each.drawn() for each in self._replayed(column, self._projection.solved[:, column]))
+        own *= self._to_pct[:, [column]].astype(np.float32)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return (own * voltage.conj()).real / np.abs(voltage), np.abs(own)
+
+    def _replayed(self, column: int, usable: Bools) -> Iterator[Replayed]:
+        """Its part, then the whole. A `usable` record does without what the other phases lack."""
+        for change in (self._alone, Change()):
+            found = self._network.replayed(change, self._phase, column)
+            yield replace(found, signals=np.where(np.isnan(found.signals) & usable, 0, found.signals))
+
+
+def _radius(replayed: Replayed) -> Floats:
+    radius: Floats = (replayed.weight_errors * np.abs(replayed.signals)).sum(axis=0)
+    return radius
+
+
+def _levels(values: Floats, radius: Floats, solved: Bools, whole: Floats) -> _Levels:
+    none, bound = 0 * whole, UNATTRIBUTED_BOUND * whole
+    return _Levels(
+        np.where(solved, values, none),
+        np.where(solved, values, bound),
+        np.where(solved, values - radius, none),
+        np.where(solved, values + radius, bound),
+        solved,
+    )
