@@ -34,8 +34,10 @@ def voltage_limits(study: Study) -> Standard:
 
 def replay_notes(opened: OpenStudy, checked: Compliance, split: VoltageShares) -> list[str]:
     notes = opened.notes([*checked.notes, *[ESTIMATED] * split.estimated, *split.notes])
-    return [each for each in notes if each != Note("fault level not used")]
+    return [
+        each for each in notes if each not in (Note("fault level not used"), Note("caution.superposition"))
+    ]
 
 
-def interval_cells(name: str, figures: Interval) -> Row:
-    return {f"{name}_{end}": cell(each) for end, each in zip(("pct", "low", "high"), figures, strict=True)}
+def interval_cells(name: str, figures: Interval, unit: str = "pct") -> Row:
+    return {f"{name}_{end}": cell(each) for end, each in zip((unit, "low", "high"), figures, strict=True)}

@@ -5,17 +5,15 @@ every order, so that it averages out of neither a percentile nor a total.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from pacmeter.analysis.attribution.coupling import (
     admittance_matrices,
-    coupling_bounds,
     drawn_matrices,
     is_coupled,
-    measured_coupling,
 )
 from pacmeter.analysis.attribution.guesses import (
     drawn_admittances,
@@ -26,9 +24,10 @@ from pacmeter.analysis.attribution.guesses import (
 from pacmeter.analysis.bus import Bus, buses
 from pacmeter.analysis.contributions import impedance_arrays, unmeasured_party
 from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.coupling import with_coupling
 from pacmeter.methods.replay import shunt_admittance, source_weights
-from pacmeter.methods.three_phase import diagonal
-from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE
+from pacmeter.methods.three_phase import diagonal, in_sequences
+from pacmeter.methods.three_wire import DIFFERENCES, NO_ZERO_SEQUENCE, TO_STAR
 from pacmeter.methods.uncertainty import error_draws
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
 from pacmeter.model.channels import LINE_PAIRS, PHASES
@@ -38,6 +37,7 @@ from pacmeter.model.phasors import Phasors
 
 DRAWS = 200  # five lie beyond each end of an interval; they are whitened, so that is enough
 CAPACITANCE_TOLERANCE = 0.02  # of new capacitors, at 95 %: manufacture and temperature
+_MOST_RISE = 0.1  # of the fundamental: more comes from a resonance at the order that stands in for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +76,11 @@ class Network:
 
     def __init__(self, phases: Sequence[Bus], impedances: Impedances, tolerances: Tolerances) -> None:
         self.bus = bus = phases[0]
-        self.parties = bus.parties
+        self.parties, self.phases = bus.parties, [each.phase for each in phases]
         self._estimated = estimated_parties(bus.parties, impedances)
         # The supply takes what the customers leave, so a load that is not measured counts as background.
         self._wiring = np.vstack([-bus.wiring[1:].sum(axis=0), bus.wiring[1:]])
-        read = np.array([True, *self._wiring.any(axis=0)])[:, None, None, None]
+        read = np.append(True, self._wiring.any(axis=0))[:, None, None, None]
         signals = list(zip(*(each.signals for each in phases), strict=True))
         # These two are shaped (channel, phase, record, order), with the voltage first.
         self.magnitudes: Floats = np.where(read, [[s.magnitude for s in each] for each in signals], 0)
@@ -93,7 +93,8 @@ class Network:
         self._usable: Bools = np.isfinite(self.phasors).all(axis=(0, 1)) & ~bus.flagged[:, None]
         self._coupling = np.zeros((len(bus.parties), 1, len(bus.orders)))
         if len(phases) > 1 and is_coupled(bus, impedances):
-            self._coupling = coupling_bounds(bus, self.siemens, np.nan_to_num(self.phasors), self._usable)
+            known = np.nan_to_num(self.phasors)
+            self.siemens, self._coupling = with_coupling(bus, self.siemens, known, self._usable)
         size = len(phases)
         gains, points = error_draws(tolerances, size * len(signals), size**2 * len(bus.parties) + 1, DRAWS)
         self.draws = points.shape[-1]
@@ -112,8 +113,30 @@ class Network:
     @cached_property
     def supply_ohm_per_order(self) -> float:
         """The size of the supply's impedance over its order, typically; NaN if it is known at none."""
-        ohm = 1 / np.abs(self.siemens[0, 0, 0]) / self.bus.orders
+        ohm = 1 / np.abs(self.balanced_siemens[0]) / self.bus.orders
         return float(np.median(ohm[np.isfinite(ohm)])) if np.isfinite(ohm).any() else np.nan
+
+    def fundamental_rise(self, change: Change) -> Floats:
+        """About how much a change raises the fundamental in each record, as a fraction of it."""
+        relieved = np.zeros(len(self.bus.time), dtype=complex)  # siemens that the supply no longer feeds
+        for shunt in change.shunts:
+            on = 1 if shunt.on is None else shunt.on
+            relieved -= on * shunt_admittance(shunt.siemens, 1, shunt.tuned_to, shunt.quality)
+        gone = self._wiring[[party in change.disconnected for party in self.parties]].sum(axis=0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            loads = np.tensordot(gone, self.phasors[1:, ..., 0], axes=1) / self.phasors[0, ..., 0]
+        relieved += np.nan_to_num(loads.mean(axis=0), posinf=0, neginf=0)
+        rise: Floats = np.clip((relieved * self._fundamental_ohm).real, -_MOST_RISE, _MOST_RISE)
+        return rise
+
+    @cached_property
+    def _fundamental_ohm(self) -> complex:
+        """Of the supply, from the lowest order at which it is known; 0 if there is none."""
+        for order, siemens in zip(self.bus.orders, self.balanced_siemens[0].T, strict=True):
+            if len(known := siemens[np.isfinite(siemens)]):
+                ohm = np.mean(1 / known)
+                return complex(ohm.real / np.sqrt(order), abs(ohm.imag) / order)
+        return 0j
 
     def measured(self, phase: str) -> Complexes:
         """The voltage's mean phasors, shaped (record, order)."""
@@ -131,6 +154,27 @@ class Network:
         weights, state = self._source_weights(change, phase, column)
         factors = [change.sources.get(each, 1.0) for each in self.parties if each not in change.disconnected]
         return Replayed(np.tensordot(factors, weights, axes=1), state, signals)
+
+    def shunt_currents(self, change: Change, shunt: Shunt, column: int) -> list[Replayed]:
+        """The amperes in each line of one of a change's shunts, were it on."""
+        voltages = [self.replayed(change, phase, column) for phase in self.phases]
+        siemens = self._of_shunt(shunt, column)
+        if self.bus.three_wire:  # the buses are then between lines
+            siemens = np.tensordot(TO_STAR, siemens, axes=1) if len(voltages) > 1 else siemens / np.sqrt(3)
+        weights = (siemens[:, :, None] * np.array([each.weights for each in voltages])).sum(axis=1)
+        return [replace(voltages[0], weights=each) for each in weights]
+
+    @cached_property
+    def balanced_siemens(self) -> Complexes:
+        """What a balanced set of phases meets in each party, shaped (party, record, order)."""
+        siemens = self.siemens if len(self.phases) == 1 else in_sequences(self.siemens)
+        return np.broadcast_to(siemens[:, 0, 0], (len(self.parties), *self.phasors.shape[2:]))
+
+    @cached_property
+    def closely_known(self) -> Bools:
+        """Where `balanced_siemens` are more than a guess."""
+        known: Bools = np.isfinite(self.balanced_siemens) & (self._radius[:, 0] < 1)
+        return known
 
     def admittances(self, column: int) -> tuple[Complexes, Ints]:
         """Shaped (party, phase, phase, state, 1 + draw); and each record's state."""
@@ -185,7 +229,7 @@ class Network:
         """Shaped (phase, phase, 1, 1 + draw)."""
         order = int(self.bus.orders[column])
         siemens = shunt_admittance(shunt.siemens, order, shunt.tuned_to, shunt.quality, self._drift)
-        if len(self.components) > 1:
+        if len(self.phases) > 1:
             matrix = np.eye(3) if shunt.earthed and not self.bus.three_wire else NO_ZERO_SEQUENCE
             return matrix[..., None, None] * siemens
         if order % 3 == 0 and not shunt.earthed and not self.bus.three_wire:
@@ -195,7 +239,7 @@ class Network:
 
     def _with_gains(self, weights: Complexes) -> Complexes:
         """From (party, channel, phase, state, draw) to (party, signal, state, draw)."""
-        if self.bus.three_wire and len(self.components) > 1:
+        if self.bus.three_wire and len(self.phases) > 1:
             to_sensors, back = self.bus.sensor_paths
             on_sensors = np.einsum("kcp...,cps->kcs...", weights, back) * self._gains
             weights = np.einsum("kcs...,csp->kcp...", on_sensors, to_sensors)
@@ -231,9 +275,7 @@ def _admittances(phases: Sequence[Bus], impedances: Impedances) -> tuple[Complex
     """Siemens shaped (party, phase, phase, record or 1, order), and their errors in %, without one axis."""
     bus, rows = phases[0], with_guesses(impedances, "voltage")
     if len(phases) > 1 and is_coupled(bus, impedances):
-        siemens, uncertainty = admittance_matrices(bus, rows)[:2]
-        siemens[0] += measured_coupling(bus, siemens)
-        return siemens, uncertainty
+        return admittance_matrices(bus, rows)[:2]
     ohm, uncertainty = np.moveaxis(np.array([impedance_arrays(each, rows) for each in phases]), 0, 2)
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(phases) == 1:
