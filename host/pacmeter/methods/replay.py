@@ -51,3 +51,13 @@ def admittance_between(orders: Floats, siemens: Complexes, wanted: Floats) -> Co
     product *= np.where(product > 0, wanted / nearest, 1) ** 2
     between: Complexes = np.interp(wanted, orders, siemens.real) + 1j * product / wanted
     return between
+
+
+def without_noise_bias(sizes: Floats, central: float) -> Floats:
+    """Lower the draws of a size by what errors add to it in squares, whichever way they point.
+
+    They have added that twice: to the central value against the truth, and to the draws against that value.
+    """
+    bias = max(float(np.median(sizes)) ** 2 - central**2, 0)
+    lowered: Floats = np.sqrt(np.maximum(sizes**2 - 2 * bias, 0))
+    return lowered

@@ -16,6 +16,7 @@ from pacmeter.analysis.replay.levels import OrderLevels, PhaseLevels
 from pacmeter.analysis.replay.network import Network, networks_of
 from pacmeter.errors import InputError
 from pacmeter.methods.percentiles import percentile
+from pacmeter.methods.replay import without_noise_bias
 from pacmeter.methods.uncertainty import interval
 from pacmeter.model.arrays import Floats
 from pacmeter.model.choices import Tolerances
@@ -110,12 +111,7 @@ class Replay:
             ends = np.cumsum([each.shape[1] for each in tables])[:-1]
             statistics = np.split(self._statistic(batch[0].statistic, np.hstack(tables)).astype(float), ends)
             for index, own, table, figures in zip(batch, orders, tables, statistics, strict=True):
-                draws = self.voltage(index).network.draws
-                lows, highs = (np.resize(each, draws) for each in np.split(figures[1:], 2))
-                values = table[:, 0].astype(float)
-                found[index] = ReplayedIndex(
-                    values, float(figures[0]), lows, highs, self._unsolved(index, own)
-                )
+                found[index] = self._replayed(index, change, own, table[:, 0].astype(float), figures)
         return [found[each] for each in indices]
 
     def _batches(self, indices: Sequence[Index]) -> Iterator[list[Index]]:
@@ -130,11 +126,17 @@ class Replay:
             return percentile(values, statistic.percentile)
         return statistic_of(statistic, values, self.phasors, self._assessment.standard, self._zone).value
 
-    def _unsolved(self, index: Index, orders: list[OrderLevels]) -> float:
+    def _replayed(
+        self, index: Index, change: Change, orders: list[OrderLevels], values: Floats, figures: Floats
+    ) -> ReplayedIndex:
+        """The `figures` are the statistics of the columns of `_by_record`."""
+        value, draws = float(figures[0]), self.voltage(index).network.draws
+        lows, highs = (np.resize(each, draws) for each in np.split(figures[1:], 2))
+        if change.sources:  # what is left may be smaller than the error of the part that is taken away
+            lows = without_noise_bias(lows, value)
         squares = self.measured(index)[:, self.columns(index)].T ** 2
-        return float(
-            np.nansum(squares[~np.array([each.solved for each in orders])]) / (np.nansum(squares) or 1)
-        )
+        unsolved = np.nansum(squares[~np.array([each.solved for each in orders])]) / (np.nansum(squares) or 1)
+        return ReplayedIndex(values, value, lows, highs, float(unsolved))
 
 
 def _by_record(index: Index, orders: list[OrderLevels], rise: Floats) -> Floats:
