@@ -4,7 +4,7 @@ An interval is that of the statistic itself, over draws of the impedances and of
 hours near a resonance may decide a percentile, and the error of the week's mean says nothing of them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from pacmeter.analysis.attribution.guesses import with_guesses
 from pacmeter.analysis.bus import Status
 from pacmeter.analysis.compliance.indices import Index, Measurand, index_values
-from pacmeter.analysis.contributions import Contributions
+from pacmeter.analysis.contributions import Contributions, magnification
 from pacmeter.analysis.replay.changes import Change, only_source
 from pacmeter.analysis.replay.network import Network, Replayed, networks_of
 from pacmeter.analysis.voltage_shares import VoltageShares
@@ -27,7 +27,7 @@ from pacmeter.model.phasors import Phasors
 # Above 1, since a part exceeds the whole when another party reduces it.
 UNATTRIBUTED_BOUND = 2.0
 # Of its limit. An order that stays below this goes by wider bounds, which need no draws.
-_WORTH_DRAWING = 0.2
+_WORTH_DRAWING = 0.5
 _USUAL_LOAD = (1, 99)  # percentiles: the load's range without its glitches
 
 Statistics = Callable[[Floats], Floats]  # from (record, column) to (column,)
@@ -55,7 +55,7 @@ class _Levels(NamedTuple):
 def customers_of(split: VoltageShares, phasors: Phasors, errors: Tolerances) -> dict[Measurand, "Customer"]:
     networks = networks_of(phasors, _with_load_swings(split) if split.estimated else split.impedances, errors)
     return {
-        ("contribution", each.bus.phase, party): Customer(each, party, networks[each.bus.phase])
+        ("contribution", each.bus.phase, party): Customer(each, party, networks[each.bus.phase], errors)
         for each in split.phases
         for party in each.parties[1:]
     }
@@ -97,7 +97,7 @@ def _with_load_swings(split: VoltageShares) -> Impedances:
 class Customer:
     """One customer's contribution on one phase."""
 
-    def __init__(self, split: Contributions, party: str, network: Network) -> None:
+    def __init__(self, split: Contributions, party: str, network: Network, errors: Tolerances) -> None:
         bus = split.bus
         self._network, self._phase, self._orders = network, bus.phase, bus.orders
         self._alone = only_source(party, split.parties)
@@ -109,13 +109,13 @@ class Customer:
         # A voltage that is cancelled has no direction to project on, yet its parts have their sizes.
         cancelled = np.isin(split.status, (Status.TOTAL_NEAR_ZERO, Status.BELOW_NOISE)) & (bus.orders > 1)
         self._to_pct = np.where(split.usable, np.abs(split.rotation), 1) * to_pct
-        sizes, radius, turn = np.full((3, *parts.shape), np.nan)
+        sizes, radius = np.full((2, *parts.shape), np.nan)
         for column in np.flatnonzero((split.usable | cancelled).any(axis=0)).tolist():
-            own, voltage = self._replayed(column, split.usable[:, column])
-            sizes[:, column], radius[:, column] = np.abs(own.central), _radius(own)
-            turn[:, column] = _radius(voltage) / np.maximum(
-                np.abs(voltage.central), np.finfo(float).tiny ** 0.5
-            )
+            own = self._replayed(self._alone, column, split.usable[:, column])
+            radius[:, column] = (own.weight_errors * np.abs(own.signals)).sum(axis=0)
+            if cancelled[:, column].any():
+                sizes[:, column] = np.abs(own.central)
+        turn = errors.radius * magnification(bus, split.whole)  # of the voltage that it is projected on
         sizes, radius = np.where(split.usable, np.abs(parts), sizes * to_pct), radius * self._to_pct
         self._projection = _levels(parts.real, radius + sizes * turn, split.usable, whole)
         solved = split.usable | (cancelled & np.isfinite(sizes + radius))
@@ -146,19 +146,21 @@ class Customer:
 
     def _estimates(
         self, indices: Sequence[Index], statistics: Statistics, levels: _Levels, draws: dict[int, Floats]
-    ) -> Iterator[Estimate]:
+    ) -> list[Estimate]:
         source = indices[0].source
         values = [index_values(indices, {source: each}, self._orders) for each in levels[:-1]]
         figures = statistics(np.hstack(values)).reshape(len(values), -1).T
-        for index, (value, charged, low, high) in zip(indices, figures.tolist(), strict=True):
-            if not draws.keys().isdisjoint(index.orders):
-                lows = self._drawn_index(index, levels.low, levels.solved, draws)
-                highs = self._drawn_index(index, levels.high, levels.solved, draws)
-                by_draw = [statistics(lows)]
-                by_draw.append(by_draw[0] if np.array_equal(lows, highs) else statistics(highs))
-                ends = interval(np.array(by_draw, dtype=float), np.array([value, charged]))
-                low, high = float(ends[0][0]), float(ends[1][1])
-            yield Estimate(value, charged, low, high)
+        if drawn := [i for i, each in enumerate(indices) if not draws.keys().isdisjoint(each.orders)]:
+            # In one call, since sorting the records into days costs more than ranking them.
+            blocks = [
+                self._drawn_index(indices[i], ends, levels.solved, draws)
+                for i in drawn
+                for ends in (levels.low, levels.high)
+            ]
+            by_draw = statistics(np.hstack(blocks)).astype(float).reshape(len(drawn), 2, -1)
+            lows, highs = interval(by_draw, figures[drawn, :2])
+            figures[drawn, 2], figures[drawn, 3] = lows[:, 0], highs[:, 1]
+        return [Estimate(*each) for each in figures.tolist()]
 
     def _drawn_index(self, index: Index, ends: Floats, solved: Bools, draws: dict[int, Floats]) -> Floats:
         """Shaped (record, draw). What has no draws is at one of its `ends`."""
@@ -181,21 +183,16 @@ class Customer:
 
     def _draws(self, column: int) -> tuple[Floats, Floats]:
         """The projection and the magnitude, shaped (record, draw)."""
-        own, voltage = (each.drawn() for each in self._replayed(column, self._projection.solved[:, column]))
+        usable = self._projection.solved[:, column]
+        own, voltage = (self._replayed(each, column, usable).drawn() for each in (self._alone, Change()))
         own *= self._to_pct[:, [column]].astype(np.float32)
         with np.errstate(invalid="ignore", divide="ignore"):
             return (own * voltage.conj()).real / np.abs(voltage), np.abs(own)
 
-    def _replayed(self, column: int, usable: Bools) -> Iterator[Replayed]:
-        """Its part, then the whole. A `usable` record does without what the other phases lack."""
-        for change in (self._alone, Change()):
-            found = self._network.replayed(change, self._phase, column)
-            yield replace(found, signals=np.where(np.isnan(found.signals) & usable, 0, found.signals))
-
-
-def _radius(replayed: Replayed) -> Floats:
-    radius: Floats = (replayed.weight_errors * np.abs(replayed.signals)).sum(axis=0)
-    return radius
+    def _replayed(self, change: Change, column: int, usable: Bools) -> Replayed:
+        """A `usable` record does without what the other phases lack."""
+        found = self._network.replayed(change, self._phase, column)
+        return replace(found, signals=np.where(np.isnan(found.signals) & usable, 0, found.signals))
 
 
 def _levels(values: Floats, radius: Floats, solved: Bools, whole: Floats) -> _Levels:
