@@ -14,7 +14,7 @@ from pacmeter.errors import InputError, errors_at
 from pacmeter.files.limit_file import built_in
 from pacmeter.files.output import Output
 from pacmeter.files.toml_file import read_toml
-from pacmeter.model.study import Study, flag_of
+from pacmeter.model.study import PARTICULARS, Study, flag_of
 
 Options = dict[str, Any]  # by the fields of `Study`, and `out` and `format`
 
@@ -64,7 +64,7 @@ def read_study(path: Path) -> Options:
     with errors_at(str(path)):
         for key, value in settings.items():
             name = _KEYS.get(key.lower().lstrip("-").replace("-", "_"))
-            if name is None:
+            if name is None or (name in PARTICULARS and isinstance(value, dict)):  # such as [site]
                 raise InputError(_unknown(key, value))
             if name in options:
                 raise InputError(f"{key} is given twice")
