@@ -151,13 +151,16 @@ class Customer:
         values = [index_values(indices, {source: each}, self._orders) for each in levels[:-1]]
         figures = statistics(np.hstack(values)).reshape(len(values), -1).T
         if drawn := [i for i, each in enumerate(indices) if not draws.keys().isdisjoint(each.orders)]:
+            blocks, places = [], []
+            for index in (indices[i] for i in drawn):
+                blocks.append(self._drawn_index(index, levels.low, levels.solved, draws))
+                first, column = len(blocks) - 1, np.searchsorted(self._orders, index.orders[0])
+                bounded = ~levels.solved[:, column] & (levels.high[:, column] > 0)
+                if index.limit.is_total or bounded.any():
+                    blocks.append(self._drawn_index(index, levels.high, levels.solved, draws))
+                places.append([first, len(blocks) - 1])
             # In one call, since sorting the records into days costs more than ranking them.
-            blocks = [
-                self._drawn_index(indices[i], ends, levels.solved, draws)
-                for i in drawn
-                for ends in (levels.low, levels.high)
-            ]
-            by_draw = statistics(np.hstack(blocks)).astype(float).reshape(len(drawn), 2, -1)
+            by_draw = statistics(np.hstack(blocks)).astype(float).reshape(len(blocks), -1)[np.array(places)]
             lows, highs = interval(by_draw, figures[drawn, :2])
             figures[drawn, 2], figures[drawn, 3] = lows[:, 0], highs[:, 1]
         return [Estimate(*each) for each in figures.tolist()]
