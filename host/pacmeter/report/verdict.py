@@ -44,6 +44,8 @@ def sentences(data: ReportData, say: Language) -> Iterator[Sentence]:
     if not told:
         return
     worst, *others = told.values()
+    worst_of_cause = {case.cause: case for case in reversed(told.values())}
+    others.sort(key=lambda case: worst_of_cause[case.cause] is not case)  # another cause must not go untold
     yield Sentence(say("cause.topic"), " ".join(_cause(worst, data, say)))
     if worst.deciding.any():
         yield Sentence(say("cause.when_topic"), " ".join([*_when(worst, data, say), *_shares(worst, say)]))

@@ -105,6 +105,21 @@ def test_the_bus_is_not_said_to_comply_while_another_breach_would_stay(tmp_path)
     assert "excess in DTT395 (phase A) is the supply" in answer
 
 
+def test_another_cause_comes_before_more_of_the_same(tmp_path):
+    """The background breaks orders 5, 7, 11 and the total by far, and the customer order 13 narrowly."""
+    causes = {5: (9, 0), 7: (8, 0), 11: (7, 0), 13: (0.9, 2.5)}
+    weeks = [week_on_the_bus(*each) for each in causes.values()]
+    arrays = {
+        name: np.dstack([getattr(weeks[0], name)[..., 0], *(getattr(each, name)[..., 1] for each in weeks)])
+        for name in ("magnitude", "angle_deg")
+    }
+    ohms = {"supply": 2j, "customer": 18j}
+    known = Impedances(Impedance(party, h, z, None, 1) for h in causes for party, z in ohms.items())
+    week = replace(weeks[0], orders=np.array([1, *causes]), **arrays)
+    answer = answer_of(week, tmp_path, impedances=known, standard="en50160")
+    assert "excess in order 13 (phase A) is the customer" in answer and "Further findings: 2" in answer
+
+
 def test_the_headline_names_nobody_while_the_wiring_is_in_doubt(tmp_path):
     assert (
         site_page("furnace", tmp_path, study=Study(reverse="furnace"))
