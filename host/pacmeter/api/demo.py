@@ -1,6 +1,9 @@
 """The whole job on simulated signals, where the right answer is known."""
 
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from pacmeter.api.attribute import attribute
 from pacmeter.api.download import download
@@ -10,7 +13,11 @@ from pacmeter.api.truth import write_truth
 from pacmeter.errors import InputError
 from pacmeter.files.campaign_db import connect
 from pacmeter.files.output import Output
+from pacmeter.files.output_kinds import identical
+from pacmeter.files.phasor_writer import write_phasors
+from pacmeter.files.study_file import Options, write_study
 from pacmeter.model.notes import Note
+from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study
 from pacmeter.model.table import Row, Table
 from pacmeter.progress import Progress, silent
@@ -18,6 +25,7 @@ from pacmeter.simulation import circuit, wind
 from pacmeter.simulation.virtual_board import interpreter
 
 _MEASURED_S = 12
+_DECIMALS = {"magnitude": 4, "mean": 4, "noise": 4, "angle_deg": 2, "prevalence": 3}
 _TITLES = {"en": "Wind complex, 230 kV bus", "pt-BR": "Complexo eólico, barra de 230 kV"}
 
 
@@ -28,7 +36,8 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     ----------
     out
         The folder for the campaign, its true impedances and shares, its report `bus-report.html`, and
-        `report.html` on a week at a wind complex. A file of yours by one of those names is kept as NAME.bak.
+        `report.html` on a week at a wind complex, whose records and study file are `week.csv` and
+        `week.toml`. A file of yours by one of those names is kept as NAME.bak.
     language
         Of the reports: `en` or `pt-BR`.
     progress
@@ -38,6 +47,7 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     -------
     Table
         `order`, `party`, `share_pct`, `true_share_pct`, `error_points`, `signed_pct` and `true_signed_pct`.
+        The last notes say who broke the limit at the wind complex.
 
     Raises
     ------
@@ -63,20 +73,23 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
     output = Output(campaign, is_earlier=_is_simulated, replaces_campaign=True)
     with output.writing() as draft, simulate(prefill=_MEASURED_S, progress=progress) as meter:
         download(meter.port, draft, progress=progress)
-    week = wind.wind_week().phasors
-    answer = write_report(
-        week,
-        wind_report,
-        title=_TITLES.get(language),
-        standard="ons",
-        nominal_kv=wind.NOMINAL_KV,
-        language=language,
-        simulated=True,
-        study=Study(timezone=wind.TIMEZONE, generator=week.parties),
-        progress=progress,
-    )
+    week = _as_recorded(wind.wind_week().phasors)
+    site: Options = {
+        "standard": "ons",
+        "nominal_kv": wind.NOMINAL_KV,
+        "generator": week.parties,
+        "timezone": wind.TIMEZONE,
+        "language": language,
+        "title": _TITLES.get(language),
+        "simulated": True,
+    }
+    answer = write_report(week, wind_report, study=Study(**site), progress=progress)
     # After the long work, so that a demo that is stopped has not put its impedances in place of the user's.
     backups = [*write_truth(folder), *output.notes]
+    table, study = (Output(folder / name, is_earlier=identical) for name in ("week.csv", "week.toml"))
+    write_phasors([week], table, None)
+    write_study({"inputs": [table.path], **site}, study)
+    backups += [*table.notes, *study.notes]
     shares = attribute(campaign, impedances, interval="3s")
     bus = write_report(campaign, bus_report, impedances=impedances, language=language, simulated=True)
     backups += [n for n in (*bus.notes, *answer.notes) if isinstance(n, Note) and n.code == "kept as backup"]
@@ -86,11 +99,18 @@ def demo(out: str | Path = "pacmeter-demo", *, language: str = "en", progress: P
         rows,
         [
             Note("demo measured", interpreter=interpreter(), points=worst, file=str(bus_report)),
-            Note("demo week", file=str(wind_report)),
-            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:2]),
             *backups,
+            Note("demo week", file=str(wind_report)),
+            Note("demo practice", study=str(study.path), table=str(table.path)),
+            *(Note("demo answer", topic=row["topic"], text=row["text"]) for row in answer.rows[:2]),
         ],
     )
+
+
+def _as_recorded(week: Phasors) -> Phasors:
+    """With no more digits than a meter has, which halves its table."""
+    rounded = {name: np.round(getattr(week, name), decimals) for name, decimals in _DECIMALS.items()}
+    return replace(week, **rounded)
 
 
 def _is_simulated(old: Path, new: Path) -> bool:

@@ -59,6 +59,11 @@ OF_SOME: dict[str, Any] = {
         "[PARTY=]A",
     ),
     **_flag("short_circuit_current", float, "IEEE 519: the short-circuit current Isc at the bus.", "A"),
+    **_flag(
+        "open_delta",
+        bool,
+        "PRODIST: the voltage transformers are in open delta. [default: if only line voltages are measured]",
+    ),
     **_flag("quantity", Quantity, "The distortion that superposition divides. [default: voltage]"),
     **_flag("method", MethodName, "How to attribute. [default: superposition]"),
     **_flag("per_record", bool, "Give each record's rows, not a summary."),
@@ -71,6 +76,14 @@ OF_SOME: dict[str, Any] = {
     **_flag("wires", int, "For IEEE 1459; 2 takes each phase alone. [default: 4 for three phases]", "2|3|4"),
     **_flag("language", str, "The language of the page. [default: en]", "en|pt-BR"),
     **_flag("title", str, "A heading, such as the name of the site."),
+    **_flag("client", str, "For whom the report is."),
+    **_flag("site", str, "Where it was measured."),
+    **_flag("author", str, "Who signs the report."),
+    **_flag("registration", str, "The author's professional registration."),
+    **_flag("instrument", str, "What it was measured with."),
+    **_flag("calibration", str, "The instrument's calibration, such as a certificate and its date."),
+    **_flag("logo", Path, "A PNG or JPEG picture for the heading.", "FILE"),
+    **_flag("conclusions", str, "The author's own, which close the report."),
     **_flag("simulated", bool, "State that the data is simulated."),
     **_flag(
         "gain_error_pct",
@@ -93,4 +106,4 @@ OF_SOME: dict[str, Any] = {
     ),
 }
 ERRORS = ("gain_error_pct", "angle_error_deg", "impedance_error_pct")
-LIMITS = ("standard", "nominal_kv", "demand_current", "short_circuit_current")
+LIMITS = ("standard", "nominal_kv", "demand_current", "short_circuit_current", "open_delta")
