@@ -103,7 +103,7 @@ class Load:
         )
 
     def rise_in(self, records: Bools) -> float:
-        """By what part the voltage steps up as these records begin, and down as they end; 0 if it does not."""
+        """By what part the voltage steps up as these records begin, and down as they end; else 0."""
         edges = change(1.0 * records)
         if not edges.any():
             return 0.0
