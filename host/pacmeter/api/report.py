@@ -74,7 +74,7 @@ def write_report(
     title
         A heading, such as the name of the site.
     simulated
-        State on every page that the data is not measured. A virtual meter's campaign always is so marked.
+        State on every page that the data is not measured. The virtual meter's always is so marked.
     gain_error_pct, angle_error_deg
         Each channel's errors in % and in degrees, as 95 % bounds.
     impedance_error_pct

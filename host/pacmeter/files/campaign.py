@@ -13,7 +13,7 @@ import numpy as np
 
 from pacfw import record
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import DamagedCampaignError, boot_starts, connect
+from pacmeter.files.campaign_db import DamagedCampaignError, boot_starts, connect, is_virtual, meter_identity
 from pacmeter.files.records import are_sound, check_layouts, decode_records
 from pacmeter.model.arrays import Ints, Times
 from pacmeter.model.intervals import SECONDS
@@ -59,6 +59,7 @@ class CampaignReader:
         self._path = path
         with connect(path) as db:
             self._everything = _survey(db, path, doubted_flags)
+            self._simulated = is_virtual(meter_identity(db))
             query = "SELECT json FROM settings WHERE settings = ?"
             stored = db.execute(query, _main_settings(self._everything)[0][:1]).fetchone()
         self.nominal_v: float | None = None  # that the meter was set to
@@ -97,7 +98,12 @@ class CampaignReader:
                 if damaged and part.stop >= len(ids):
                     notes.append(Note("campaign.damaged", file=str(path), count=damaged))
                 progress("reading records", start + len(records), len(ids))
-                yield replace(decode_records(kept, lean), time=times[part][intact], notes=tuple(notes))
+                yield replace(
+                    decode_records(kept, lean),
+                    time=times[part][intact],
+                    notes=tuple(notes),
+                    simulated=self._simulated,
+                )
 
     def _index(self, interval: str | None) -> tuple[_Index, list[Note]]:
         file, wanted = str(self._path), None if interval == "all" else interval

@@ -190,6 +190,15 @@ def row_of(data: bytes) -> tuple[object, ...]:
     )
 
 
+def meter_identity(db: sqlite3.Connection) -> str:
+    (identity,) = db.execute("SELECT identity FROM meter").fetchone() or ("",)
+    return str(identity)
+
+
+def is_virtual(identity: str) -> bool:
+    return identity.startswith(b"virtual".hex())
+
+
 def boot_starts(db: sqlite3.Connection) -> dict[int, int]:
     """When each boot began, where that is known: from a download's note, else from its first dated record."""
     dated = db.execute(

@@ -23,8 +23,8 @@ def column_values(
 ) -> Floats:
     """A column as numbers: levels in V and A, angles in degrees, flags as bits, times in seconds."""
     column = columns[name]
-    if name in ("flagged", "flags"):
-        labels, which = sheet.labels(block, column, parse_flag if name == "flagged" else _flag_bits)
+    if name in ("flagged", "simulated", "flags"):
+        labels, which = sheet.labels(block, column, _flag_bits if name == "flags" else parse_flag)
         return np.array(labels, dtype=float)[which]
     if name == "utc_second":
         return unix_seconds(TimeColumn(sheet, [column]).read(block)[0])

@@ -21,7 +21,16 @@ from pacmeter.model.phasors import PER_CHANNEL, PER_ORDER, Phasors
 from pacmeter.model.read_options import ReadOptions
 from pacmeter.progress import Progress, silent
 
-_OF_RECORD = ("flagged", "flags", "windows", "frequency_hz", "utc_second", "utc_angle_deg", "interval_s")
+_OF_RECORD = (
+    "flagged",
+    "flags",
+    "windows",
+    "frequency_hz",
+    "utc_second",
+    "utc_angle_deg",
+    "interval_s",
+    "simulated",
+)
 _COLUMNS = {
     **{name: (name.replace("_", ""),) for name in (*PER_ORDER, *PER_CHANNEL, *_OF_RECORD, "noise")},
     "channel": ("channel", "canal"),
@@ -210,6 +219,7 @@ def _record_fields(repeated: dict[str, Floats], records: int) -> dict[str, Any]:
     each = {name: values for name, values in each.items() if not np.isnan(values).all()}
     fields |= {name: each[name] for name in ("frequency_hz", "utc_angle_deg") if name in each}
     fields["flagged"] = each.get("flagged", each.get("flags", np.zeros(records))) > 0
+    fields["simulated"] = bool(np.any(each.get("simulated", 0) > 0))
     if "flags" in each:
         fields["flags"] = np.bitwise_or.reduce(np.nan_to_num(repeated["flags"]).astype(np.int64), axis=1)
     if "windows" in each and (each["windows"] >= 1).all():

@@ -50,6 +50,8 @@ def _named(phasors: Phasors) -> Iterator[tuple[str, np.ndarray]]:
         yield "noise", phasors.noise[:, None]
     if phasors.seconds is not None:
         yield "interval_s", np.array([phasors.seconds], dtype=float)
+    if phasors.simulated:
+        yield "simulated", np.array([True])
 
 
 def _with_iso_times(values: np.ndarray) -> np.ndarray:

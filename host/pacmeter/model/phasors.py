@@ -61,6 +61,8 @@ class Phasors:
         The nominal length of an interval, in seconds.
     notes
         What the reader has to tell the user.
+    simulated
+        Some of it was not measured, but made by the virtual meter. A report then says so.
 
     Examples
     --------
@@ -97,6 +99,7 @@ class Phasors:
     noise: Floats | None = None
     seconds: float | None = None
     notes: tuple[str, ...] = ()
+    simulated: bool = False
 
     def __len__(self) -> int:
         return len(self.time)
@@ -155,7 +158,7 @@ class Phasors:
         joined: dict[str, Any] = dict.fromkeys(arrays[0])
         joined |= {name: np.concatenate([each[name] for each in arrays]) for name in shared}
         notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-        return replace(parts[0], notes=notes, **joined)
+        return replace(parts[0], notes=notes, simulated=any(part.simulated for part in parts), **joined)
 
     def _by_record(self) -> dict[str, Any]:
         names = PER_ORDER + PER_CHANNEL + PER_RECORD

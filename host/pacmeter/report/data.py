@@ -59,6 +59,7 @@ class Focus(NamedTuple):
 class ReportData:
     study: Study
     inputs: Sequence[Path | Phasors]
+    simulated: bool  # by what the inputs say of themselves
     phasors: Phasors
     selection: Selection
     unchecked: Sequence[Note]
@@ -301,6 +302,7 @@ def gather(
     return ReportData(
         study,
         series.origins,
+        series.simulated,
         shown,
         series.selection,
         series.unchecked(),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pacfw.ports import Settings
 from pacmeter.files.campaign import is_campaign
-from pacmeter.files.campaign_db import connect
+from pacmeter.files.campaign_db import connect, is_virtual, meter_identity
 from pacmeter.files.limit_file import limit_path
 from pacmeter.meter.settings import parse_settings
 from pacmeter.model.impedances import Impedances
@@ -17,8 +17,6 @@ from pacmeter.model.phasors import Phasors
 from pacmeter.model.study import Study, flag_of, read_options
 from pacmeter.report.data import ReportData
 from pacmeter.report.language import Language
-
-_VIRTUAL = b"virtual".hex()  # how the identity of a virtual meter begins
 
 
 class MeterSetup(NamedTuple):
@@ -32,7 +30,7 @@ class MeterSetup(NamedTuple):
 
     @property
     def is_virtual(self) -> bool:
-        return self.identity.startswith(_VIRTUAL)
+        return is_virtual(self.identity)
 
 
 class Origin(NamedTuple):
@@ -64,7 +62,7 @@ def origin_of(study: Study, data: ReportData, impedances: Impedances | None, say
     ]
     campaigns = [each for each in data.inputs if isinstance(each, Path) and is_campaign(each)]
     meters = [setup for path in campaigns for setup in _setups(path)]
-    simulated = study.simulated or any(each.is_virtual for each in meters)
+    simulated = study.simulated or data.simulated
     return Origin(sources, [(flag, value) for flag, value in options if value is not None], meters, simulated)
 
 
@@ -77,7 +75,7 @@ def _flags(study: Study, *names: str) -> Iterator[tuple[str, object]]:
 
 def _setups(path: Path) -> Iterator[MeterSetup]:
     with connect(path) as db:
-        (identity,) = db.execute("SELECT identity FROM meter").fetchone() or ("",)
+        identity = meter_identity(db)
         stored = db.execute(
             "SELECT count, json, length(calibration) FROM "
             "(SELECT settings, count(*) AS count FROM records GROUP BY settings) "
@@ -85,4 +83,4 @@ def _setups(path: Path) -> Iterator[MeterSetup]:
         ).fetchall()
     for count, text, calibration in stored:
         settings = parse_settings(str(text).encode(), str(path))
-        yield MeterSetup(path.name, str(identity), count, settings, bool(calibration))
+        yield MeterSetup(path.name, identity, count, settings, bool(calibration))

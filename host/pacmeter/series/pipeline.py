@@ -67,6 +67,7 @@ class Series:
         sources = [open_source(each, n, read, progress, doubted) for n, each in enumerate(inputs, 1)]
         self.source_names = [each.name for each in sources]
         self.origins = [each.origin for each in sources]
+        self.simulated = any(each.simulated for each in sources)
         self._meters = meters_of(sources, texts(study.parties))
         self._rejudgings = {each: self._rejudging(each) for files in self._meters for each in files}
         channels = {channel for files in self._meters for channel in files[0].parsed}

@@ -26,6 +26,7 @@ class Source:
     channels: tuple[str, ...]  # with its customer's name, once it has one
     seconds: float | None  # of its records, as it gives them by default
     origin: Path | Phasors  # what a checksum is taken of
+    simulated: bool
     notes: tuple[str, ...] = ()
 
     @property
@@ -87,4 +88,4 @@ def open_source(
     first = next(content.chunks(None, silent, lean=True), None)
     if first is None:
         raise InputError(f"{name}: there are no records")
-    return Source(name, content, report, first.channels, first.seconds, origin)
+    return Source(name, content, report, first.channels, first.seconds, origin, first.simulated)

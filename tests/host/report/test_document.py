@@ -156,5 +156,15 @@ def test_a_virtual_meters_campaign_is_marked_and_says_that_it_was_not_calibrated
     assert text_of("r.docx").startswith("Simulated data")
 
 
+@pytest.mark.parametrize("name", ["bus.csv", None])
+def test_the_mark_follows_a_virtual_meters_records_out_of_their_campaign(name, tmp_path):
+    with pacmeter.simulate(prefill=6) as meter:
+        pacmeter.download(meter.port, "bus.db")
+    if name:
+        pacmeter.export("bus.db", name, interval="all")
+    source = name or pacmeter.read_phasors("bus.db", interval="all")
+    assert "Simulated data" in page_of(source, tmp_path, simulated=False).text["header"]
+
+
 def test_a_real_meters_campaign_is_not(tmp_path):
     assert "imulated" not in page_of(write(tmp_path / "site.db", 0, records=3), tmp_path).client
