@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pacmeter.analysis.remedy.duty import Duty
 from pacmeter.analysis.remedy.proposal import Proposal
-from pacmeter.analysis.remedy.remedy import Comparison, remedy_of
+from pacmeter.analysis.remedy.remedy import BeforeAndAfter, remedy_of
 from pacmeter.api.replays import checked_and_split, interval_cells, replay_notes, voltage_limits
 from pacmeter.api.studies import OpenStudy, StudyInput, as_study, folds_arguments_into_study
 from pacmeter.files.impedance_table import ImpedanceInput
@@ -103,7 +103,7 @@ def remedy(
     --------
     >>> rows = pacmeter.remedy("furnace.csv", "prodist", 13.8, impedances="z.csv", cut_pct={"furnace": 70})
     >>> [(row["index"], round(row["after_pct"], 1), row["verdict_after"]) for row in rows]
-    [('DTT95', 4.8, 'pass'), ('DTTi95', 4.8, 'pass')]
+    [('DTT95', 4.9, 'pass'), ('DTTi95', 4.9, 'pass')]
     """
     study = as_study(study)
     proposal = Proposal(
@@ -128,7 +128,7 @@ def remedy(
     return Table(rows, ranked([*found.notes, *replay_notes(opened, checked, split)]))
 
 
-def _index_row(comparison: Comparison, found_kvar: float | None) -> Row:
+def _index_row(comparison: BeforeAndAfter, found_kvar: float | None) -> Row:
     index = comparison.finding.index
     return {
         "phase": index.phase,

@@ -47,8 +47,8 @@ def admittance_between(orders: Floats, siemens: Complexes, wanted: Floats) -> Co
     For an inductance beside a capacitance, h·B is linear in h². Beyond the ends it is one or the other.
     """
     nearest = np.clip(wanted, orders[0], orders[-1])
-    product = np.interp(nearest**2, orders**2, orders * siemens.imag)
-    product *= np.where(product > 0, wanted / nearest, 1) ** 2
+    product: Floats = np.interp(nearest**2, orders**2, orders * siemens.imag).real
+    product = product * np.where(product > 0, wanted / nearest, 1) ** 2
     between: Complexes = np.interp(wanted, orders, siemens.real) + 1j * product / wanted
     return between
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.changes import BusChange, Shunt
 from pacmeter.analysis.replay.indices import Interval
 from pacmeter.analysis.replay.network import Network
 from pacmeter.methods.replay import shunt_admittance
@@ -38,7 +38,7 @@ class Duty:
 
 def duty_of(
     networks: Iterable[Network],
-    change: Change,
+    change: BusChange,
     branch: Shunt,
     kv: float,
     orders: Collection[int | None] | None = None,
@@ -65,7 +65,11 @@ def duty_of(
 
 
 def _currents(
-    network: Network, change: Change, branch: Shunt, orders: Collection[int | None] | None, lacking: set[int]
+    network: Network,
+    change: BusChange,
+    branch: Shunt,
+    orders: Collection[int | None] | None,
+    lacking: set[int],
 ) -> dict[int, Floats]:
     """By order, shaped (phase, record, 1 + draw); 0 in a record that does not count."""
     counts = (~network.bus.flagged & (True if branch.on is None else branch.on))[:, None]
@@ -82,7 +86,7 @@ def _currents(
         elif np.nanmax(central) > _NEGLIGIBLE * fundamental.max():
             drawn = np.abs([each.drawn() for each in lines])
             found[order] = counts * np.nan_to_num(np.insert(drawn, 0, central, axis=-1))
-    return found  # type: ignore[return-value]
+    return found
 
 
 def _interval(values: Floats) -> Interval:

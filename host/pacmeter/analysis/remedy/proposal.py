@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.changes import BusChange, Shunt
 from pacmeter.analysis.replay.network import Network
 from pacmeter.errors import InputError
 from pacmeter.model.arrays import Bools
@@ -63,7 +63,7 @@ class Proposal:
         return Shunt(kvar / (1e3 * kv**2), tuned_to, self.quality, self.earthed, on)
 
 
-def change_of(proposal: Proposal, network: Network, kv: float) -> tuple[Change, list[Note]]:
+def change_of(proposal: Proposal, network: Network, kv: float) -> tuple[BusChange, list[Note]]:
     """All but a filter whose size is to be found."""
     shunts = [proposal.branch(kvar, kv, order) for order, kvar in proposal.filters.items() if kvar]
     if proposal.add_bank_kvar:
@@ -77,7 +77,7 @@ def change_of(proposal: Proposal, network: Network, kv: float) -> tuple[Change, 
             if flag == "--detune-bank":
                 shunts.append(proposal.branch(kvar, kv, 10 / np.sqrt(proposal.reactor_pct), on))
     sources = {_party("--cut", name, network): 1 - pct / 100 for name, pct in proposal.cut_pct.items()}
-    return Change(sources=sources, shunts=tuple(shunts)), notes
+    return BusChange(sources=sources, shunts=tuple(shunts)), notes
 
 
 def _check(what: str, value: object, above: float, most: float) -> None:

@@ -15,7 +15,7 @@ from pacmeter.analysis.remedy.duty import Duty, duty_of
 from pacmeter.analysis.remedy.proposal import Proposal, change_of
 from pacmeter.analysis.remedy.resonances import new_resonances
 from pacmeter.analysis.remedy.search import Sizing, smallest_above, smallest_filter
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import NO_INTERVAL, Interval, Replay
 from pacmeter.analysis.replay.network import CAPACITANCE_TOLERANCE, Network
 from pacmeter.errors import InputError
@@ -33,7 +33,7 @@ Prospect = Literal["pass", "fail", "undetermined", "insufficient"]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class BeforeAndAfter:
     """One index, in %."""
 
     finding: Finding
@@ -44,7 +44,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Remedy:
-    comparisons: list[Comparison]
+    comparisons: list[BeforeAndAfter]
     found_kvar: float | None  # of the filter that was searched for
     duties: list[Duty]
     notes: list[Note]
@@ -71,7 +71,7 @@ def remedy_of(
     for finding in findings:
         before = Interval(*(finding.value_pct * (1 + sign * errors.gain_pct / 100) for sign in (0, -1, 1)))
         changed = before if unchanged else after.get(id(finding), NO_INTERVAL)
-        comparisons.append(Comparison(finding, before, changed, _verdict(finding, changed, impedances)))
+        comparisons.append(BeforeAndAfter(finding, before, changed, _verdict(finding, changed, impedances)))
     duties = [duty_of(networks, change, each, kv) for each in change.shunts if each.siemens > 0]
     notes = [
         *_outcome(comparisons),
@@ -100,12 +100,12 @@ def _solvable(replay: Replay) -> list[Network]:
 def _with_smallest_filter(
     replay: Replay,
     findings: list[Finding],
-    change: Change,
+    change: BusChange,
     proposal: Proposal,
     network: Network,
     kv: float,
     notes: list[Note],
-) -> tuple[Change, float | None]:
+) -> tuple[BusChange, float | None]:
     indices = [each.index for each in findings]
     values = [each.value_pct for each in findings]
     if change.shunts or change.sources:
@@ -120,7 +120,7 @@ def _with_smallest_filter(
     asked = (order for order, kvar in proposal.filters.items() if kvar is None)
     tuned_to = next(asked, round(_BELOW_THE_ORDER * main, 1))
 
-    def with_filter(kvar: float) -> Change:
+    def with_filter(kvar: float) -> BusChange:
         return replace(change, shunts=(*change.shunts, proposal.branch(kvar, kv, tuned_to)))
 
     fault_kva = 1e3 * kv**2 / network.supply_ohm_per_order
@@ -165,7 +165,7 @@ def _verdict(finding: Finding, after: Interval, impedances: Impedances) -> Prosp
     return verdict
 
 
-def _outcome(comparisons: list[Comparison]) -> Iterator[Note]:
+def _outcome(comparisons: list[BeforeAndAfter]) -> Iterator[Note]:
     labels: dict[str | None, list[str]] = defaultdict(list)
     for each in comparisons:
         labels[_trouble(each)].append(each.finding.index.label)
@@ -179,7 +179,7 @@ def _outcome(comparisons: list[Comparison]) -> Iterator[Note]:
         yield Note("remedy.complies") if judged else Note("remedy.complies so far")
 
 
-def _trouble(comparison: Comparison) -> str | None:
+def _trouble(comparison: BeforeAndAfter) -> str | None:
     """The code of its note."""
     after, limit = comparison.after, comparison.finding.index.limit_pct
     if np.isnan(after.high):
@@ -191,7 +191,7 @@ def _trouble(comparison: Comparison) -> str | None:
     return None
 
 
-def _on_resonances(network: Network, change: Change) -> Iterator[Note]:
+def _on_resonances(network: Network, change: BusChange) -> Iterator[Note]:
     for each in new_resonances(network, change):
         place = Note("remedy.near order", order=each.lowest)
         if round(each.lowest, 1) != round(each.highest, 1):
@@ -224,7 +224,7 @@ def _on_duty(duty: Duty) -> Iterator[Note]:
         yield Note("remedy.duty lacks", orders=duty.lacking)
 
 
-def _on_the_method(network: Network, change: Change) -> Iterator[Note]:
+def _on_the_method(network: Network, change: BusChange) -> Iterator[Note]:
     if change.shunts:
         added = sum(
             shunt_admittance(each.siemens, 1, each.tuned_to, each.quality).imag for each in change.shunts

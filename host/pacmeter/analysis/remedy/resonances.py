@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.changes import BusChange, Shunt
 from pacmeter.analysis.replay.network import Network
 from pacmeter.methods.replay import admittance_between, shunt_admittance
 from pacmeter.model.arrays import Complexes, Floats
@@ -22,7 +22,7 @@ class Resonance(NamedTuple):
     order: int  # that order
 
 
-def new_resonances(network: Network, change: Change) -> list[Resonance]:
+def new_resonances(network: Network, change: BusChange) -> list[Resonance]:
     siemens, orders = network.balanced_siemens, network.bus.orders
     on = np.array([np.ones(siemens.shape[1]) if each.on is None else each.on for each in change.shunts])
     if not len(on):

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pacmeter.analysis.compliance.indices import Index
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import Replay, ReplayedIndex
 
 # Of the fault level. The largest raises the fundamental by a tenth, which no bus could take.
@@ -23,7 +23,7 @@ class Sizing(NamedTuple):
 
 
 def smallest_filter(
-    replay: Replay, indices: Sequence[Index], with_filter: Callable[[float], Change], fault_kva: float
+    replay: Replay, indices: Sequence[Index], with_filter: Callable[[float], BusChange], fault_kva: float
 ) -> Sizing:
     """To two figures. The `indices` start with the worst."""
     sizes = _sizes(fault_kva)
@@ -50,7 +50,7 @@ def _sizes(fault_kva: float) -> list[float]:
 def _smallest(
     replay: Replay,
     indices: Sequence[Index],
-    with_filter: Callable[[float], Change],
+    with_filter: Callable[[float], BusChange],
     figure: Callable[[ReplayedIndex], float],
     sizes: list[float],
 ) -> float | None:

@@ -18,7 +18,7 @@ class Shunt:
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class BusChange:
     disconnected: tuple[str, ...] = ()  # source and impedance both
     sources: Mapping[str, float] = field(default_factory=dict)  # a factor on a party's source; 0 silences it
     shunts: tuple[Shunt, ...] = ()
@@ -28,6 +28,9 @@ class Change:
         return not self.disconnected and not self.sources
 
 
-def only_source(party: str, parties: Iterable[str]) -> Change:
+Change = BusChange  # as analysis/compliance/customers.py imports it
+
+
+def only_source(party: str, parties: Iterable[str]) -> BusChange:
     """What is left is that party's contribution to the voltage."""
-    return Change(sources={each: 0.0 for each in parties if each != party})
+    return BusChange(sources={each: 0.0 for each in parties if each != party})

@@ -11,7 +11,7 @@ import numpy as np
 
 from pacmeter.analysis.compliance.compliance import Compliance
 from pacmeter.analysis.compliance.indices import Index, Measurand, statistic_of, table_spectra
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.levels import OrderLevels, PhaseLevels
 from pacmeter.analysis.replay.network import Network, networks_of
 from pacmeter.errors import InputError
@@ -98,7 +98,7 @@ class Replay:
     def columns(self, index: Index) -> list[int]:
         return [int(column) for column in np.searchsorted(self.phasors.orders, index.orders)]
 
-    def after(self, change: Change, indices: Sequence[Index]) -> list[ReplayedIndex]:
+    def after(self, change: BusChange, indices: Sequence[Index]) -> list[ReplayedIndex]:
         levels = cache(lambda voltage, column: voltage.after(change, column))  # totals share their orders
         rise = cache(lambda network: network.fundamental_rise(change))
         found: dict[Index, ReplayedIndex] = {}
@@ -127,7 +127,7 @@ class Replay:
         return statistic_of(statistic, values, self.phasors, self._assessment.standard, self._zone).value
 
     def _replayed(
-        self, index: Index, change: Change, orders: list[OrderLevels], values: Floats, figures: Floats
+        self, index: Index, change: BusChange, orders: list[OrderLevels], values: Floats, figures: Floats
     ) -> ReplayedIndex:
         """The `figures` are the statistics of the columns of `_by_record`."""
         value, draws = float(figures[0]), self.voltage(index).network.draws
@@ -150,7 +150,7 @@ def _by_record(index: Index, orders: list[OrderLevels], rise: Floats) -> Floats:
             drawn = drawn + each.drawn_squares()
     # The harmonics may or may not follow the fundamental, which the change moves too.
     moved = (1 + rise[:, None].astype(np.float32)) ** (2 if index.rated_v else -2)
-    central = np.sum([each.central**2 for each in orders], axis=0, dtype=np.float32)[:, None]
+    central = np.array([each.central**2 for each in orders], dtype=np.float32).sum(axis=0)[:, None]
     squares = central, (drawn + low) * np.minimum(moved, 1), (drawn + high) * np.maximum(moved, 1)
     values: Floats = np.sqrt(np.hstack(squares))
     return values

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacmeter.analysis.compliance.assessment import UNATTRIBUTED_BOUND
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.network import Network, Replayed
 from pacmeter.methods.replay import shunt_admittance, triangle_bounds
 from pacmeter.model.arrays import Bools, Floats
@@ -50,7 +50,7 @@ class PhaseLevels:
         self._means = np.abs(voltage) * self.to_pct[:, None]
         self.coherent: Bools = self._means >= _LEAST_COHERENT * measured
 
-    def after(self, change: Change, column: int) -> OrderLevels:
+    def after(self, change: BusChange, column: int) -> OrderLevels:
         level, network = self.measured[:, column], self.network
         low, high = 0 * level, self._without_impedances(change, column)
         if not network.has_supply(column):
@@ -88,7 +88,7 @@ class PhaseLevels:
         known = np.isfinite(most + low)
         return np.where(known, least, low), np.where(known, most, high)
 
-    def _without_impedances(self, change: Change, column: int) -> Floats:
+    def _without_impedances(self, change: BusChange, column: int) -> Floats:
         """The most that is left, if the supply is about as it is at the other orders."""
         level, order = self.measured[:, column], self.network.bus.orders[column]
         ohm = self.network.supply_ohm_per_order * order

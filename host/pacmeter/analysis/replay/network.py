@@ -23,7 +23,7 @@ from pacmeter.analysis.attribution.guesses import (
 )
 from pacmeter.analysis.bus import Bus, buses
 from pacmeter.analysis.contributions import impedance_arrays, unmeasured_party
-from pacmeter.analysis.replay.changes import Change, Shunt
+from pacmeter.analysis.replay.changes import BusChange, Shunt
 from pacmeter.analysis.replay.coupling import with_coupling
 from pacmeter.methods.replay import shunt_admittance, source_weights
 from pacmeter.methods.three_phase import diagonal, in_sequences
@@ -116,7 +116,7 @@ class Network:
         ohm = 1 / np.abs(self.balanced_siemens[0]) / self.bus.orders
         return float(np.median(ohm[np.isfinite(ohm)])) if np.isfinite(ohm).any() else np.nan
 
-    def fundamental_rise(self, change: Change) -> Floats:
+    def fundamental_rise(self, change: BusChange) -> Floats:
         """About how much a change raises the fundamental in each record, as a fraction of it."""
         relieved = np.zeros(len(self.bus.time), dtype=complex)  # siemens that the supply no longer feeds
         for shunt in change.shunts:
@@ -144,7 +144,7 @@ class Network:
         voltage: Complexes = np.tensordot(self.components[phase][at], self.phasors[0, at], axes=1)
         return voltage
 
-    def replayed(self, change: Change, phase: str, column: int) -> Replayed:
+    def replayed(self, change: BusChange, phase: str, column: int) -> Replayed:
         """The voltage of `phase` after a change. With none, it is that measured, with its errors."""
         signals = self.phasors[..., column].reshape(-1, len(self.bus.time))
         if change.keeps_sources and not change.shunts:
@@ -155,7 +155,7 @@ class Network:
         factors = [change.sources.get(each, 1.0) for each in self.parties if each not in change.disconnected]
         return Replayed(np.tensordot(factors, weights, axes=1), state, signals)
 
-    def shunt_currents(self, change: Change, shunt: Shunt, column: int) -> list[Replayed]:
+    def shunt_currents(self, change: BusChange, shunt: Shunt, column: int) -> list[Replayed]:
         """The amperes in each line of one of a change's shunts, were it on."""
         voltages = [self.replayed(change, phase, column) for phase in self.phases]
         siemens = self._of_shunt(shunt, column)
@@ -205,7 +205,7 @@ class Network:
                 drawn = drawn_matrices(self.bus, cells, self._points, self._estimated)
         return np.concatenate([siemens[..., None], drawn], axis=-1), state
 
-    def _source_weights(self, change: Change, phase: str, column: int) -> tuple[Complexes, Ints]:
+    def _source_weights(self, change: BusChange, phase: str, column: int) -> tuple[Complexes, Ints]:
         """For each party that is left. The last are kept, since changes of the sources alone share them."""
         layout = change.disconnected, change.shunts
         if self._sources.get((column, phase), [None])[0] != layout:

@@ -9,7 +9,7 @@ import numpy as np
 from pacmeter.analysis.compliance.assessment import Finding, exceeds
 from pacmeter.analysis.compliance.compliance import Compliance
 from pacmeter.analysis.impedance.basis import basis_at
-from pacmeter.analysis.replay.changes import Change
+from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import MOSTLY, Replay, ReplayedIndex
 from pacmeter.analysis.replay.levels import PhaseLevels
 from pacmeter.analysis.responsibility.cause import Ruling, ruling
@@ -57,9 +57,9 @@ def _replays(replay: Replay, findings: Sequence[Finding]) -> list[tuple[Replayed
     indices = [each.index for each in findings]
     parties = dict.fromkeys(party for each in indices for party in replay.voltage(each).network.parties)
     customers = tuple(parties)[1:]
-    silent = {party: replay.after(Change(sources={party: 0}), indices) for party in parties}
-    without = {party: replay.after(Change((party,)), indices) for party in customers}
-    background = without[customers[0]] if len(customers) == 1 else replay.after(Change(customers), indices)
+    silent = {party: replay.after(BusChange(sources={party: 0}), indices) for party in parties}
+    without = {party: replay.after(BusChange((party,)), indices) for party in customers}
+    background = without[customers[0]] if len(customers) == 1 else replay.after(BusChange(customers), indices)
     return [
         (
             background[i],

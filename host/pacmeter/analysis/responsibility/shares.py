@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacmeter.analysis.compliance.assessment import UNATTRIBUTED_BOUND
-from pacmeter.analysis.replay.changes import Change, only_source
+from pacmeter.analysis.replay.changes import BusChange, only_source
 from pacmeter.analysis.replay.indices import MOSTLY, Interval
 from pacmeter.analysis.replay.levels import PhaseLevels
 from pacmeter.methods.uncertainty import interval
@@ -31,7 +31,7 @@ def index_shares(voltage: PhaseLevels, columns: list[int], records: Bools) -> In
     for column, weight in zip(columns, weights.T, strict=True):
         if not network.has_supply(column):
             continue
-        whole = network.replayed(Change(), voltage.phase, column)
+        whole = network.replayed(BusChange(), voltage.phase, column)
         own = [network.replayed(only_source(each, parties), voltage.phase, column) for each in parties]
         of_parties, state = np.array([each.weights for each in own]), own[0].state[records]
         known = np.isfinite(of_parties).all(axis=(0, 1, 3))
