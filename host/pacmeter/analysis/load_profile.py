@@ -12,7 +12,7 @@ from pacmeter.model.channels import PHASES, Channel
 from pacmeter.model.phasors import Phasors
 
 
-class Load(NamedTuple):
+class LoadProfile(NamedTuple):
     """Shaped (record,), and NaN where flagged."""
 
     phases: tuple[str, ...]  # whose powers are added up
@@ -20,7 +20,7 @@ class Load(NamedTuple):
     amperes: Floats  # of the largest phase
 
 
-def load_profiles(phasors: Phasors) -> dict[str, Load]:
+def load_profiles(phasors: Phasors) -> dict[str, LoadProfile]:
     """By measured party. There are none without order 1."""
     if phasors.orders[0] != 1:
         return {}
@@ -39,5 +39,5 @@ def load_profiles(phasors: Phasors) -> dict[str, Load]:
         if own := [i for i, each in enumerate(channels) if each.party == party and each.phase in PHASES]:
             power = np.sum(list(powers.values()), axis=0) if powers else np.full(len(phasors), np.nan + 0j)
             amperes = np.fmax.reduce(phasors.magnitude[:, own, 0], axis=1)
-            found[party] = Load(tuple(powers), power * valid, amperes * valid)
+            found[party] = LoadProfile(tuple(powers), power * valid, amperes * valid)
     return found

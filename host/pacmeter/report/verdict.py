@@ -138,16 +138,10 @@ def _cause(case: Case, data: ReportData, say: Language) -> Iterator[str]:
 
 
 def _without(case: Case, party: str, data: ReportData, say: Language, of_the_bus: bool = True) -> str:
-    """The bus is said to comply only if every breach would end, on every phase."""
-
-    def complies(each: Case) -> bool | None:
-        own = each.role(party)
-        return each.complies(own.without) if own else None
-
     role = case.role(party)
-    assert role
-    key = {True: "would_meet", False: "would_not_meet", None: "might_meet"}[complies(case)]
-    if of_the_bus and all(map(complies, data.breaches)):
+    assert role and data.responsibility
+    key = {True: "would_meet", False: "would_not_meet", None: "might_meet"}[case.complies(role.without)]
+    if of_the_bus and party in data.responsibility.complies_without:
         key = "would_comply"
     facts = {"index": _name(case, say), "phase": say.phases(case.finding.index.phase)}
     return say(f"cause.{key}", party=say.named(party), figure=_figure(role.without, say), **facts)

@@ -218,3 +218,15 @@ def test_no_rows_for_lack_of_records_do_not_read_as_compliance():
     site = mill_site()
     rows, notes = asked(site, replace(site.phasors(), flagged=np.ones(RECORDS, dtype=bool)))
     assert rows == {} and "nothing is known of its limits" in notes
+
+
+def test_the_bus_is_not_said_to_comply_without_a_customer_whose_filter_holds_another_order_down():
+    site = NortonSite(
+        {"supply": {5: 60 * SWING}, "mill": {11: 20 * SWING}},
+        {"mill": lambda h: load(h) + capacitors(3000, h, tuned_to=4.9)},
+    )
+    assert p95(site.total([5])) < 6 < p95(site.total([5], without=["mill"]))  # EN 50160's limit
+    site.sources["mill"][11] *= 4 / p95(site.total([11]))  # against 3.5 %
+    rows, notes = asked(site, standard="en50160", index="V11")
+    assert ruling(rows) == ("mill", "emission")
+    assert "this limit would be met" in notes and "the bus would comply" not in notes

@@ -11,7 +11,7 @@ import numpy as np
 
 from pacmeter.analysis.attribution.shares import OrderShares
 from pacmeter.analysis.compliance.customers import UNATTRIBUTED_BOUND as UNATTRIBUTED_BOUND
-from pacmeter.analysis.compliance.customers import Customer, Estimate, customers_of
+from pacmeter.analysis.compliance.customers import CustomerPart, PartIndex, customers_of
 from pacmeter.analysis.compliance.indices import (
     Connection,
     Index,
@@ -178,13 +178,13 @@ class _Judge:
     def _statistic(self, index: Index, values: Floats) -> Outcome:
         return statistic_of(index.statistic, values, self.phasors, self.standard, self.series.zone)
 
-    def contributions(self, indices: Sequence[Index], customer: Customer) -> Iterator[Finding]:
+    def contributions(self, indices: Sequence[Index], customer: CustomerPart) -> Iterator[Finding]:
         findings = _findings(indices, self.outcome(indices, {indices[0].source: customer.projections}))
         estimates = customer.estimates(indices, lambda values: self._statistic(indices[0], values).value)
         return (_of_contribution(each, *own) for each, own in zip(findings, estimates, strict=True))
 
 
-def _of_contribution(finding: Finding, projection: Estimate, magnitude: Estimate) -> Finding:
+def _of_contribution(finding: Finding, projection: PartIndex, magnitude: PartIndex) -> Finding:
     """A `pass` needs the magnitude to pass too, even with what could not be attributed."""
     if projection.value == 0 < projection.charged:
         finding = replace(finding, value_pct=np.nan, days=())

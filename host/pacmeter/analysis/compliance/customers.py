@@ -14,7 +14,7 @@ from pacmeter.analysis.attribution.guesses import with_guesses
 from pacmeter.analysis.bus import Status
 from pacmeter.analysis.compliance.indices import Index, Measurand, index_values
 from pacmeter.analysis.contributions import Contributions, magnification
-from pacmeter.analysis.replay.changes import Change, only_source
+from pacmeter.analysis.replay.changes import BusChange, only_source
 from pacmeter.analysis.replay.network import Network, Replayed, networks_of
 from pacmeter.analysis.voltage_shares import VoltageShares
 from pacmeter.methods.uncertainty import interval
@@ -33,7 +33,7 @@ _USUAL_LOAD = (1, 99)  # percentiles: the load's range without its glitches
 Statistics = Callable[[Floats], Floats]  # from (record, column) to (column,)
 
 
-class Estimate(NamedTuple):
+class PartIndex(NamedTuple):
     """One index, in % of the fundamental."""
 
     value: float  # a record that cannot be attributed counts as 0
@@ -43,7 +43,7 @@ class Estimate(NamedTuple):
 
 
 class _Levels(NamedTuple):
-    """As `Estimate`, in each record: shaped (record, order), and NaN where the record does not count."""
+    """As `PartIndex`, in each record: shaped (record, order), and NaN where the record does not count."""
 
     known: Floats
     charged: Floats
@@ -52,10 +52,12 @@ class _Levels(NamedTuple):
     solved: Bools
 
 
-def customers_of(split: VoltageShares, phasors: Phasors, errors: Tolerances) -> dict[Measurand, "Customer"]:
+def customers_of(
+    split: VoltageShares, phasors: Phasors, errors: Tolerances
+) -> dict[Measurand, "CustomerPart"]:
     networks = networks_of(phasors, _with_load_swings(split) if split.estimated else split.impedances, errors)
     return {
-        ("contribution", each.bus.phase, party): Customer(each, party, networks[each.bus.phase], errors)
+        ("contribution", each.bus.phase, party): CustomerPart(each, party, networks[each.bus.phase], errors)
         for each in split.phases
         for party in each.parties[1:]
     }
@@ -94,7 +96,7 @@ def _with_load_swings(split: VoltageShares) -> Impedances:
     return Impedances(map(widened, rows.entries), rows.zone, rows.notes, rows.estimated)
 
 
-class Customer:
+class CustomerPart:
     """One customer's contribution on one phase."""
 
     def __init__(self, split: Contributions, party: str, network: Network, errors: Tolerances) -> None:
@@ -127,7 +129,9 @@ class Customer:
         """In % of the fundamental, shaped (record, order). A record that cannot be attributed has 0."""
         return self._projection.known
 
-    def estimates(self, indices: Sequence[Index], statistics: Statistics) -> list[tuple[Estimate, Estimate]]:
+    def estimates(
+        self, indices: Sequence[Index], statistics: Statistics
+    ) -> list[tuple[PartIndex, PartIndex]]:
         """For each of this customer's indices: of the projection, and of the magnitude."""
         drawn = self._worth_drawing(indices)
         draws = {order: self._draws(int(np.searchsorted(self._orders, order))) for order in drawn}
@@ -146,7 +150,7 @@ class Customer:
 
     def _estimates(
         self, indices: Sequence[Index], statistics: Statistics, levels: _Levels, draws: dict[int, Floats]
-    ) -> list[Estimate]:
+    ) -> list[PartIndex]:
         source = indices[0].source
         values = [index_values(indices, {source: each}, self._orders) for each in levels[:-1]]
         figures = statistics(np.hstack(values)).reshape(len(values), -1).T
@@ -163,7 +167,7 @@ class Customer:
             by_draw = statistics(np.hstack(blocks)).astype(float).reshape(len(blocks), -1)[np.array(places)]
             lows, highs = interval(by_draw, figures[drawn, :2])
             figures[drawn, 2], figures[drawn, 3] = lows[:, 0], highs[:, 1]
-        return [Estimate(*each) for each in figures.tolist()]
+        return [PartIndex(*each) for each in figures.tolist()]
 
     def _drawn_index(self, index: Index, ends: Floats, solved: Bools, draws: dict[int, Floats]) -> Floats:
         """Shaped (record, draw). What has no draws is at one of its `ends`."""
@@ -187,12 +191,12 @@ class Customer:
     def _draws(self, column: int) -> tuple[Floats, Floats]:
         """The projection and the magnitude, shaped (record, draw)."""
         usable = self._projection.solved[:, column]
-        own, voltage = (self._replayed(each, column, usable).drawn() for each in (self._alone, Change()))
+        own, voltage = (self._replayed(each, column, usable).drawn() for each in (self._alone, BusChange()))
         own *= self._to_pct[:, [column]].astype(np.float32)
         with np.errstate(invalid="ignore", divide="ignore"):
             return (own * voltage.conj()).real / np.abs(voltage), np.abs(own)
 
-    def _replayed(self, change: Change, column: int, usable: Bools) -> Replayed:
+    def _replayed(self, change: BusChange, column: int, usable: Bools) -> Replayed:
         """A `usable` record does without what the other phases lack."""
         found = self._network.replayed(change, self._phase, column)
         return replace(found, signals=np.where(np.isnan(found.signals) & usable, 0, found.signals))

@@ -28,9 +28,6 @@ class BusChange:
         return not self.disconnected and not self.sources
 
 
-Change = BusChange  # as analysis/compliance/customers.py imports it
-
-
 def only_source(party: str, parties: Iterable[str]) -> BusChange:
     """What is left is that party's contribution to the voltage."""
     return BusChange(sources={each: 0.0 for each in parties if each != party})

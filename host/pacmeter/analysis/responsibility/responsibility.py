@@ -8,6 +8,7 @@ import numpy as np
 
 from pacmeter.analysis.compliance.assessment import Finding, exceeds
 from pacmeter.analysis.compliance.compliance import Compliance
+from pacmeter.analysis.compliance.indices import Index
 from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import MOSTLY, Replay, ReplayedIndex
@@ -49,7 +50,24 @@ def responsibility_of(
             case = _judged(case, replay, *replays[id(finding)], impedances, study)
         cases.append(case if case.broken else replace(case, **Ruling()._asdict()))
     notes = list(dict.fromkeys(_notes(cases, study)))
-    return Responsibility(cases if broken else [], None if broken or not cases else cases[0], notes)
+    if not broken:
+        return Responsibility([], next(iter(cases), None), notes)
+    # A customer's filter or load may be what holds another index down.
+    met = [each.index for each in findings[len(broken) :] if replay.covers(each.index)]
+    curing = [each.party for each in cases[0].roles[1:] if all(_ends(case, each.party) for case in cases)]
+    if curing and met:
+        replay = Replay(checked, impedances, tolerances(study), zone, met)
+        curing = [party for party in curing if _stay_met(replay, met, party)]
+    return Responsibility(cases, None, notes, tuple(curing))
+
+
+def _ends(case: Case, party: str) -> bool:
+    return bool((role := case.role(party)) and case.complies(role.without))
+
+
+def _stay_met(replay: Replay, indices: Sequence[Index], party: str) -> bool:
+    after = replay.after(BusChange((party,)), indices)
+    return all(each.interval.high <= index.limit_pct for index, each in zip(indices, after, strict=True))
 
 
 def _replays(replay: Replay, findings: Sequence[Finding]) -> list[tuple[ReplayedIndex, _Replays, _Replays]]:

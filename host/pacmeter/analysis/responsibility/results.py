@@ -119,3 +119,4 @@ class Responsibility:
     breaches: list[Case]  # each voltage index that is over its limit, the worst first
     closest: Case | None  # if there is none: the index that comes closest to its limit
     notes: list[Note]  # how to read the cases, and what would settle those in doubt
+    complies_without: tuple[str, ...] = ()  # the customers without whom every limit on the voltage is met

@@ -16,7 +16,7 @@ def sentences(found: Responsibility) -> Iterator[Note]:
     for case in found.breaches:
         if (topic := (case.finding.index.label, case.cause, case.mechanism)) not in told:
             told.add(topic)
-            yield _paragraph(*_breach(case), *_cause(case), *_background(case))
+            yield _paragraph(*_breach(case), *_cause(case, found), *_background(case))
     if found.closest:
         yield _paragraph(*_margin(found.closest), *_background(found.closest))
     elif not found.breaches:
@@ -53,7 +53,7 @@ def _breach(case: Case) -> Iterator[Note]:
         yield Note("responsibility.records", count=int(case.deciding.sum()))
 
 
-def _cause(case: Case) -> Iterator[Note]:
+def _cause(case: Case, found: Responsibility) -> Iterator[Note]:
     if case.cause == SUPPLY:
         yield Note("responsibility.by background")
     elif role := case.role(case.cause):
@@ -67,7 +67,9 @@ def _cause(case: Case) -> Iterator[Note]:
             yield Note("responsibility.by customer", party=role.party)
         figures = {"party": role.party, "index": in_words(role.without)}
         yield {
-            True: Note("responsibility.would comply", **figures),
+            True: Note("responsibility.would comply", **figures)
+            if role.party in found.complies_without
+            else Note("responsibility.would meet", **figures),
             False: Note("responsibility.would not comply", **figures),
             None: Note("responsibility.might comply", **figures),
         }[case.complies(role.without)]

@@ -113,7 +113,7 @@ class Customer:
         Unless they rule it out, that is as far as its conductance moves, since linear loads come and go.
         """
         trend, chance = load_dependence(found, np.sqrt(power(middle(self.port.current))))
-        swing = self.load.swing(self.port.usable.any(axis=0)) if self.load else 0.0
+        swing = self.load.swing(np.logical_or.reduce(self.port.usable)) if self.load else 0.0
         possible = np.minimum(np.where(np.isfinite(found.chance), trend + chance, np.inf), swing)
         return np.where(trend > chance, trend, possible)
 
