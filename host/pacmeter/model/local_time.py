@@ -1,6 +1,7 @@
 """The site's own time. Everything else holds UTC, and converts only through here."""
 
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,6 +54,10 @@ def wall_clock(times: Times, zone: tzinfo) -> Floats:
     seconds = unix_seconds(times)
     # Zones change their offset only on quarter hours, so one look-up serves each.
     quarters, which = np.unique(np.nan_to_num(seconds) // 900, return_inverse=True)
-    offsets = [to_local(quarter * 900, zone).utcoffset() or timedelta() for quarter in quarters]
-    local: Floats = seconds + np.array([offset.total_seconds() for offset in offsets])[which]
+    local: Floats = seconds + np.array([_offset(quarter, zone) for quarter in quarters.tolist()])[which]
     return local
+
+
+@lru_cache(maxsize=4096)  # six weeks of quarter hours, which every statistic of a campaign asks for again
+def _offset(quarter: float, zone: tzinfo) -> float:
+    return (to_local(quarter * 900, zone).utcoffset() or timedelta()).total_seconds()

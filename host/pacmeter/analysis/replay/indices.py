@@ -114,6 +114,20 @@ class Replay:
                 found[index] = self._replayed(index, change, own, table[:, 0].astype(float), figures)
         return [found[each] for each in indices]
 
+    def all_met(self, change: BusChange, indices: Sequence[Index]) -> bool:
+        """Over their whole intervals. One whose bound meets its limit in every record needs no draws."""
+        highs = cache(lambda voltage, column: voltage.after(change, column).high)
+        rise = cache(lambda network: np.abs(network.fundamental_rise(change)).max())
+
+        def may_break(index: Index) -> bool:
+            voltage = self.voltage(index)
+            bounds = np.linalg.norm([highs(voltage, column) for column in self.columns(index)], axis=0)
+            return bool((bounds > index.limit_pct * (1 - rise(voltage.network))).any())
+
+        close = list(filter(may_break, indices))
+        found = self.after(change, close)
+        return all(each.interval.high <= index.limit_pct for index, each in zip(close, found, strict=True))
+
     def _batches(self, indices: Sequence[Index]) -> Iterator[list[Index]]:
         """Those of one statistic go together, since finding its days takes as long as ranking the values."""
         size = max(_RECORDS_AT_ONCE // len(self.phasors), 1)

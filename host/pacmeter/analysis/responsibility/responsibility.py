@@ -8,7 +8,6 @@ import numpy as np
 
 from pacmeter.analysis.compliance.assessment import Finding, exceeds
 from pacmeter.analysis.compliance.compliance import Compliance
-from pacmeter.analysis.compliance.indices import Index
 from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import MOSTLY, Replay, ReplayedIndex
@@ -57,17 +56,12 @@ def responsibility_of(
     curing = [each.party for each in cases[0].roles[1:] if all(_ends(case, each.party) for case in cases)]
     if curing and met:
         replay = Replay(checked, impedances, tolerances(study), zone, met)
-        curing = [party for party in curing if _stay_met(replay, met, party)]
+        curing = [party for party in curing if replay.all_met(BusChange((party,)), met)]
     return Responsibility(cases, None, notes, tuple(curing))
 
 
 def _ends(case: Case, party: str) -> bool:
     return bool((role := case.role(party)) and case.complies(role.without))
-
-
-def _stay_met(replay: Replay, indices: Sequence[Index], party: str) -> bool:
-    after = replay.after(BusChange((party,)), indices)
-    return all(each.interval.high <= index.limit_pct for index, each in zip(indices, after, strict=True))
 
 
 def _replays(replay: Replay, findings: Sequence[Finding]) -> list[tuple[ReplayedIndex, _Replays, _Replays]]:
