@@ -69,7 +69,7 @@ def read_study(path: Path) -> Options:
             if name in options:
                 raise InputError(f"{key} is given twice")
             options[name] = _checked(key, name, value)
-            if name in _FILES:
+            if name in _FILES and (name, value) != ("logo", ""):  # a form's field that is left empty
                 options[name] = _located(name, options[name], path.parent)
         Study(**{name: value for name, value in options.items() if name not in ("out", "format")})
     return options

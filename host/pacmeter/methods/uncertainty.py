@@ -12,6 +12,7 @@ from pacmeter.model.choices import Tolerances
 
 LEVEL = 0.95
 _LINE = 1.959964  # standard deviations that hold 95 % of a normal variable
+_ONE_ERROR_ABOVE = 0.8413  # the part of it that is under one standard deviation above its mean
 _DISC = 2.447747  # and the radius that holds 95 % of a circular one
 
 
@@ -30,6 +31,18 @@ def interval(draws: Floats, estimate: Floats) -> tuple[Floats, Floats]:
     draws.sort(axis=-1)
     tail = round(draws.shape[-1] * (1 - LEVEL) / 2) - 1
     return np.minimum(draws[..., tail], estimate), np.maximum(draws[..., -1 - tail], estimate)
+
+
+def least_size(draws: Floats, estimate: Floats) -> Floats:
+    """How small a size may be. Its draws seldom show that, since most errors only add to a size.
+
+    An error that can add so much to the estimate may just as well have done so already.
+    """
+    median, above = np.quantile(draws, [0.5, _ONE_ERROR_ABOVE], axis=-1)
+    least: Floats = np.maximum(
+        np.minimum(estimate, median) - _LINE * (above - np.minimum(estimate, median)), 0
+    )
+    return least
 
 
 def supported_leader(draws: Floats, estimate: Floats) -> Ints:

@@ -144,7 +144,8 @@ def _named(findings: list[Finding], say: Language) -> str:
 def _order(data: ReportData, focus: Focus, say: Language) -> Iterator[str]:
     phase = say.phases(focus.phase)
     if data.unit != "A":
-        key = f"answer.level{'_pct' * (data.unit == '%')}{'_once' * (len(data.phasors) == 1)}"
+        base = "_rated" if data.is_of_rated(focus) else "_pct" * (data.unit == "%")
+        key = f"answer.level{base}{'_once' * (len(data.phasors) == 1)}"
         yield say(key, level=say.quantity(focus.p95, data.unit), phase=phase)
     found = data.shares_at(focus.phase, focus.order)
     if not found:

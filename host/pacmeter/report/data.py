@@ -144,17 +144,26 @@ class ReportData:
     def p95(self) -> dict[str, Floats]:
         """Of `levels`: on the standard's worst day or week where it limits the order, else of all records."""
         found = {phase: percentile(values, 95) for phase, values in self.levels.items()}
-        for each in self.assessment.findings if self.assessment else []:
-            index, statistic = each.index, each.index.statistic
-            is_p95 = (statistic.percentile, statistic.interval) == (95, "10min")
-            if (
-                index.table.quantity == "voltage"
-                and is_p95
-                and not index.limit.is_total
-                and index.phase in found
-            ):
-                found[index.phase][self.phasors.orders == index.orders[0]] = each.value_pct
+        for (phase, order), each in self._limited.items():
+            found[phase][self.phasors.orders == order] = each.value_pct
         return found
+
+    def is_of_rated(self, focus: Focus) -> bool:
+        """Whether its P95 is in % of the rated voltage, as its limit is, and not of the fundamental."""
+        found = self._limited.get((focus.phase, focus.order))
+        return bool(found and found.index.rated_v)
+
+    @cached_property
+    def _limited(self) -> dict[tuple[str, int], Finding]:
+        """The standard's own P95 of single orders of the voltage, by phase and order."""
+        return {
+            (each.index.phase, each.index.orders[0]): each
+            for each in (self.assessment.findings if self.assessment else [])
+            if each.index.table.quantity == "voltage"
+            and (each.index.statistic.percentile, each.index.statistic.interval) == (95, "10min")
+            and not each.index.limit.is_total
+            and each.index.phase in self.levels
+        }
 
     @cached_property
     def over_limit(self) -> list[Finding]:

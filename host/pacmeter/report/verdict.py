@@ -48,7 +48,7 @@ def sentences(data: ReportData, say: Language) -> Iterator[Sentence]:
     others.sort(key=lambda case: worst_of_cause[case.cause] is not case)  # another cause must not go untold
     yield Sentence(say("cause.topic"), " ".join(_cause(worst, data, say)))
     if worst.deciding.any():
-        yield Sentence(say("cause.when_topic"), " ".join([*_when(worst, data, say), *_shares(worst, say)]))
+        yield Sentence(say("cause.when_topic"), " ".join([*_when(worst, say), *_shares(worst, say)]))
     yield from _background(worst, say)
     for case in others[: _MOST_CASES - 1]:
         name = _name(case, say)
@@ -150,7 +150,7 @@ def _without(case: Case, party: str, data: ReportData, say: Language, of_the_bus
 def _briefly(case: Case, worst: Case, data: ReportData, say: Language) -> Iterator[str]:
     if (case.cause, case.mechanism, case.doubt) != (worst.cause, worst.mechanism, worst.doubt):
         yield from _cause(case, data, say)
-        yield from _when(case, data, say)
+        yield from _when(case, say)
     elif case.cause == UNDETERMINED:
         yield say("cause.same_doubt", index=_name(worst, say))
     else:
@@ -159,25 +159,20 @@ def _briefly(case: Case, worst: Case, data: ReportData, say: Language) -> Iterat
             yield _without(case, case.cause, data, say, of_the_bus=False)
 
 
-def _when(case: Case, data: ReportData, say: Language) -> Iterator[str]:
+def _when(case: Case, say: Language) -> Iterator[str]:
     count, total = int(case.deciding.sum()), int(np.isfinite(case.values).sum())
     if not count:
         return
     phase = say.phases(case.finding.index.phase)
     yield say("cause.always" if count == total else "cause.records", count=count, total=total, phase=phase)
-    if (
-        count == total or data.selection.hours or data.selection.days
-    ):  # the times would only be those measured
+    if count == total:
         return
-    span = case.middles[~np.isnat(case.middles)]
-    days = (span.max() - span.min()) / np.timedelta64(1, "D") if len(span) else 0
-    if case.hours and days > 1:  # a shorter campaign shows no habit
+    if case.hours:
         first, last = case.hours
         within = np.roll(case.by_weekday_and_hour.sum(axis=0), -first)[: (last - first) % 24].sum()
         yield say("cause.all_hours" if within == count else "cause.hours", first=first, last=last)
-    weekdays = np.flatnonzero(case.by_weekday_and_hour.sum(axis=1))
-    if len(weekdays) <= _MOST_WEEKDAYS < days - 1:
-        yield say("cause.weekdays", days=[Note(f"weekday.{WEEKDAYS[day]}") for day in weekdays])
+    if case.weekdays and len(case.weekdays) <= _MOST_WEEKDAYS:
+        yield say("cause.weekdays", days=[Note(f"weekday.{WEEKDAYS[day]}") for day in case.weekdays])
 
 
 def _known_shares(case: Case) -> dict[str, Interval]:
@@ -198,7 +193,10 @@ def _shares(case: Case, say: Language) -> Iterator[str]:
 
 def _background(case: Case, say: Language) -> Iterator[Sentence]:
     taken = case.background_of_limit
-    if np.isfinite(taken).all():
+    if np.isfinite(taken.high) and case.complies(case.background) is None:
+        span = say.interval(case.background.low, case.background.high, 2)
+        yield Sentence(say("cause.background_topic"), say("cause.background_between", range=span))
+    elif np.isfinite(taken).all():
         text = say(
             "cause.background_takes",
             figure=_figure(case.background, say),

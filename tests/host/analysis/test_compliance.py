@@ -287,3 +287,20 @@ def test_no_fail_rests_on_a_few_steps_of_the_customers_own_impedance(basis, verd
     rows = [replace(Z.entries[0], basis="records"), replace(Z.entries[1], basis=basis)]
     known = Impedances(rows, estimated=["supply", "customer"])
     assert judged(two_sources(1, 3, 13.8), "ons", "V5:customer", impedances=known) == (verdict, 3)
+
+
+@pytest.mark.parametrize(("pct", "remark"), [(2, "only the projection passes"), (150, "impedance in doubt")])
+def test_a_magnitude_is_said_to_be_over_its_limit_only_if_the_impedances_bear_that_out(pct, remark):
+    """The mill adds 2 % in quadrature to the bus voltage's 1 %."""
+    volts = 13800 / np.sqrt(3)
+    voltage, current = np.tile([[volts, 0.01 * volts]], (WEEK, 1)), np.tile([[50, -0.002 * volts]], (WEEK, 1))
+    rows = [
+        Impedance(p, 5, z, None, u, basis="records") for p, z, u in (("supply", 10j, pct), ("mill", 1e5, 2))
+    ]
+    known = Impedances(rows, estimated=["supply", "mill"])
+    table = compliance(
+        phasors_of({"Va": voltage + 0j, "Ia:mill": current + 0j}, [1, 5]), "ons", 13.8, impedances=known
+    )
+    assert [(r["verdict"], r["remark"]) for r in table if r["index"] == "V5:mill"] == [
+        ("insufficient", remark)
+    ]

@@ -230,3 +230,12 @@ def test_the_bus_is_not_said_to_comply_without_a_customer_whose_filter_holds_ano
     rows, notes = asked(site, standard="en50160", index="V11")
     assert ruling(rows) == ("mill", "emission")
     assert "this limit would be met" in notes and "the bus would comply" not in notes
+
+
+def test_a_wrong_impedance_only_raises_the_background_so_its_interval_reaches_far_down():
+    """The background is small, and what an error of the supply's impedance leaves of the mill is not."""
+    site = NortonSite({"supply": {5: 2 * SWING}, "mill": {5: 90 * SWING[::-1]}})
+    rough = pacmeter.Impedances([pacmeter.Impedance("supply", 5, 1.25 / supply(5), None, 60)])
+    rows, _ = asked(site, impedances=rough)
+    truth = p95(site.total(without=["mill"]))
+    assert rows["mill"]["background_low"] <= truth < rows["mill"]["background_pct"] / 5

@@ -13,6 +13,7 @@ from PIL import Image
 
 import pacmeter
 from pacmeter import InputError, Study, write_report
+from pacmeter.report.logo import read_logo
 from tests.host.report.pages import Page, bus, impedances, page_of
 from tests.host.report.test_words import FOR_THE_COMMAND_LINE
 from tests.host.series.test_nominal import write
@@ -128,6 +129,11 @@ def test_a_faulty_logo_is_named_and_nothing_is_written(content):
     with pytest.raises(InputError, match=r"logo\.jpg: the logo must be"):
         write_report("site/s.toml")
     assert not Path("report.html").exists()
+
+
+def test_a_logo_of_16_bits_keeps_its_grey(tmp_path):
+    Image.new("I;16", (8, 8), 32768).save(tmp_path / "grey.png")
+    assert Image.open(io.BytesIO(read_logo(tmp_path / "grey.png"))).getpixel((0, 0)) == (128, 128, 128, 255)
 
 
 def test_a_missing_logo_and_a_number_for_a_text_are_refused(cli):

@@ -148,3 +148,26 @@ def test_chosen_hours_are_not_given_as_the_hours_of_the_breach(tmp_path):
     on_two_days = burst(0, 8, slice(288))
     answer = answer_of(week_on_the_bus(1.8, on_two_days), tmp_path, study=Study(hours="08:00-10:00"))
     assert "24 of the 84" in answer and "lie between" not in answer
+
+
+def test_days_that_were_not_measured_are_not_said_to_be_free_of_the_breach(tmp_path):
+    week = week_on_the_bus(
+        1.8, burst(0, 7, [day * 144 + each for day in range(7) for each in range(90, 110)])
+    )
+    answer = answer_of(replace(week, flagged=np.arange(1008) >= 5 * 144), tmp_path)
+    assert "nine in ten of those lie between 15:00 and 18:00" in answer and "only on" not in answer
+
+
+def test_the_supply_is_said_to_include_whoever_was_not_measured(tmp_path):
+    assert "not measured counts as part of the supply" in answer_of(week_on_the_bus(8.1, 0.5), tmp_path)
+
+
+def test_a_background_on_either_side_of_the_limit_gets_a_range_and_no_figure(tmp_path):
+    answer = answer_of(week_on_the_bus(6.7, 2), tmp_path, pct=30)
+    assert "so the background alone may or may not" in answer and "So the background takes" not in answer
+
+
+def test_a_level_on_the_rated_voltage_is_called_that(tmp_path):
+    options = LOW_VOLTAGE | {"standard": "ieee519", "impedances": impedances(1)}
+    answer = page_of(week_on_the_bus(1.8, 1), tmp_path, **options).client
+    assert "of the rated voltage (P95" in answer and "of the fundamental (P95" not in answer

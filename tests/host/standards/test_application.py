@@ -236,3 +236,11 @@ def test_an_index_can_be_taken_of_other_voltages(standard, name, base):
     values = voltage_values(index, np.stack([rising, 2 * rising]), phasors.magnitude[:, 0, 0], phasors.orders)
     outcome = statistic_of(index.statistic, values.T, phasors, limits, series.zone)
     assert outcome.value == pytest.approx(np.array([5, 10]) * 0.958 / base)
+
+
+def test_a_phase_whose_line_voltages_are_not_known_is_still_judged():
+    table = compliance(
+        without_angles(bus({5: np.array([1, 1, 12])}, 20, ("Va", "Vb", "Vc", "Vab"))), "en50160", 20
+    )
+    assert judged(table, "V5")["c"] == (12, "fail") and judged(table, "V5")["ab"] == (1, "pass")
+    assert "compliance.no line voltages" in codes(table)

@@ -218,7 +218,9 @@ def _findings(indices: Sequence[Index], outcome: Outcome) -> Iterator[Finding]:
 
 def _if_firm(finding: Finding, split: VoltageShares | None) -> Finding:
     """On rough impedances a verdict must hold over the whole interval. No `fail` rests on a few steps."""
-    if finding.verdict == "insufficient" or split is None or (span := _span(finding)) is None:
+    accusing = finding.remark == "only the projection passes"
+    span = finding.magnitude_interval_pct if accusing else _span(finding)
+    if (finding.verdict == "insufficient" and not accusing) or split is None or span is None:
         return finding
     index, limit = finding.index, finding.index.limit_pct
     shares = [own for order in index.orders if (own := split.at(index.phase, order)).basis]

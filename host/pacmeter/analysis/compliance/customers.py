@@ -17,7 +17,7 @@ from pacmeter.analysis.contributions import Contributions, magnification
 from pacmeter.analysis.replay.changes import BusChange, only_source
 from pacmeter.analysis.replay.network import Network, Replayed, networks_of
 from pacmeter.analysis.voltage_shares import VoltageShares
-from pacmeter.methods.uncertainty import interval
+from pacmeter.methods.uncertainty import interval, least_size
 from pacmeter.model.arrays import Bools, Floats
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedance, Impedances
@@ -166,6 +166,8 @@ class CustomerPart:
             # In one call, since sorting the records into days costs more than ranking them.
             by_draw = statistics(np.hstack(blocks)).astype(float).reshape(len(blocks), -1)[np.array(places)]
             lows, highs = interval(by_draw, figures[drawn, :2])
+            if levels is self._magnitude:
+                lows = np.minimum(lows, least_size(by_draw, figures[drawn, :2]))
             figures[drawn, 2], figures[drawn, 3] = lows[:, 0], highs[:, 1]
         return [PartIndex(*each) for each in figures.tolist()]
 

@@ -73,7 +73,7 @@ def line_levels(
     derived: tuple[str, ...],
     least: bool,
 ) -> dict[Channel, Floats]:
-    """The voltages between lines, shaped (record, order); failing any, those of the phases.
+    """The voltages between lines, shaped (record, order); for one that is lacking, those of its phases.
 
     `levels` are shaped as the magnitudes of all channels. See `indices.table_spectra` for `least`.
     """
@@ -90,7 +90,14 @@ def line_levels(
             rms = combined_rms(_DIFFERENCE, means, sizes, _BALANCED_GAIN)
             if_balanced = np.sqrt(_BALANCED_GAIN * np.mean(sizes**2, axis=0))
             found[channel] = np.where(np.isnan(rms), if_balanced * ~in_doubt, rms)
-    return found or {channel: level * ~in_doubt for channel, level in measured.items() if channel.kind == "V"}
+    phases = {channel.phase: channel for channel in measured if channel.kind == "V"}
+    lacking = [pair for pair in LINE_PAIRS if Channel("V", pair) not in found and set(pair) <= phases.keys()]
+    instead = [
+        channel
+        for phase, channel in phases.items()
+        if not found or (phase in "".join(lacking) and phase in PHASES)
+    ]
+    return found | {channel: measured[channel] * ~in_doubt for channel in instead}
 
 
 def _mean_phasors(phasors: Phasors, column: int) -> np.ndarray:

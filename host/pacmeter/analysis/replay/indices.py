@@ -17,7 +17,7 @@ from pacmeter.analysis.replay.network import Network, networks_of
 from pacmeter.errors import InputError
 from pacmeter.methods.percentiles import percentile
 from pacmeter.methods.replay import without_noise_bias
-from pacmeter.methods.uncertainty import interval
+from pacmeter.methods.uncertainty import interval, least_size
 from pacmeter.model.arrays import Floats
 from pacmeter.model.choices import Tolerances
 from pacmeter.model.impedances import Impedances
@@ -56,7 +56,8 @@ class ReplayedIndex:
     @cached_property
     def interval(self) -> Interval:
         low, high = interval(np.array([self.lows, self.highs]), np.array(self.value))
-        return Interval(np.nan if self.unsolved > MOSTLY else self.value, float(low[0]), float(high[1]))
+        least = min(low[0], least_size(self.lows, np.array(self.value)))
+        return Interval(np.nan if self.unsolved > MOSTLY else self.value, float(least), float(high[1]))
 
 
 class Replay:

@@ -92,7 +92,18 @@ class Case:
     @property
     def by_weekday_and_hour(self) -> Ints:
         """How many of the records decide, shaped (7, 24) from Monday 00:00 on the site's clocks."""
-        clock = wall_clock(self.middles[self.deciding & ~np.isnat(self.middles)], self.zone)
+        return self._counted(self.deciding)
+
+    @property
+    def weekdays(self) -> list[int] | None:
+        """Those on which records decide, from 0 for Monday; None unless all were measured at such hours."""
+        deciding = self.by_weekday_and_hour
+        if not self._counted(np.isfinite(self.values))[:, deciding.any(axis=0)].all():
+            return None
+        return [int(day) for day in np.flatnonzero(deciding.any(axis=1))]
+
+    def _counted(self, records: Bools) -> Ints:
+        clock = wall_clock(self.middles[records & ~np.isnat(self.middles)], self.zone)
         hours = ((clock + _THURSDAY * DAY) // 3600 % (7 * 24)).astype(int)
         return np.bincount(hours, minlength=7 * 24).reshape(7, 24)
 
@@ -100,10 +111,9 @@ class Case:
     def hours(self) -> tuple[int, int] | None:
         """From and to, of the shortest part of the day with nine in ten of them; None if over half a day.
 
-        A campaign of under two days shows no habit, and also gives None.
+        Unless every hour was measured on two weekdays no habit can show, which also gives None.
         """
-        dated = self.middles[~np.isnat(self.middles)]
-        if not len(dated) or dated[-1] - dated[0] < np.timedelta64(2, "D"):
+        if (np.count_nonzero(self._counted(np.isfinite(self.values)), axis=0) < 2).any():
             return None
         counts = self.by_weekday_and_hour.sum(axis=0)
         for length in range(1, _HALF_A_DAY + 1):

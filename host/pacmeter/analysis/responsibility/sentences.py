@@ -79,7 +79,9 @@ def _cause(case: Case, found: Responsibility) -> Iterator[Note]:
 
 def _background(case: Case) -> Iterator[Note]:
     value, low, high = case.background_of_limit
-    if np.isfinite(value):
+    if np.isfinite(high) and case.complies(case.background) is None:
+        yield Note("responsibility.background between", low=low, high=high)
+    elif np.isfinite(value):
         yield Note("responsibility.background takes", pct=value, low=low, high=high)
 
 
