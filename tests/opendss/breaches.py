@@ -64,7 +64,11 @@ def dairy(rng):
         motor("dairy", "dairy", 0.48, 400, on_and_off(rng, 150)),
         bank("dairy", BUS, 13.8, 2100),
     ]
-    remedies = [{"remove_bank": {"dairy": 2100}}, {"detune_bank": {"dairy": 2100}}, {"filters": {4.7: 1500}}]
+    remedies = [
+        {"remove_bank_kvar": {"dairy": 2100}},
+        {"detune_bank_kvar": {"dairy": 2100}},
+        {"filters": {4.7: 1500}},
+    ]
     return Dispute(Network(13.8, elements), "prodist", remedies)
 
 
@@ -100,7 +104,7 @@ def neighbours_bank(rng):
         bank("cold_store", BUS, 13.8, 2400, between(7, 19)),
         *_plant(rng, "bakery", 13.8, 1000, 400, 150, machines(rng), SMALL_DRIVE),
     ]
-    remedies = [{"detune_bank": {"cold_store": 2400}}, {"remove_bank": {"cold_store": 2400}}]
+    remedies = [{"detune_bank_kvar": {"cold_store": 2400}}, {"remove_bank_kvar": {"cold_store": 2400}}]
     return Dispute(Network(13.8, elements), "prodist", remedies)
 
 
@@ -169,7 +173,7 @@ def supermarket(rng):
         distorting("market", BUS, 0.48, 40, machines(rng), SMALL_DRIVE),
         bank("market", BUS, 0.48, 400, between(8, 21)),
     ]
-    remedies = [{"detune_bank": {"market": 400}}, {"remove_bank": {"market": 400}}]
+    remedies = [{"detune_bank_kvar": {"market": 400}}, {"remove_bank_kvar": {"market": 400}}]
     return Dispute(Network(0.48, elements), "prodist", remedies)
 
 
@@ -197,7 +201,11 @@ def brewery(rng):
         bank("brewery", BUS, 23, 3600),
         *_plant(rng, "plastics", 23, 3000, 700, 900, machines(rng, 4, 120)),
     ]
-    remedies = [{"detune_bank": {"brewery": 3600}}, {"cut_pct": {"plastics": 80}}, {"filters": {4.7: 2400}}]
+    remedies = [
+        {"detune_bank_kvar": {"brewery": 3600}},
+        {"cut_pct": {"plastics": 80}},
+        {"filters": {4.7: 2400}},
+    ]
     return Dispute(Network(23, elements, metering=Metering(transducer_errors=True)), "prodist", remedies)
 
 

@@ -86,24 +86,28 @@ class DisputedWeek:
             return SUPPLY, "background"
         cause = min(self.customers, key=lambda party: self.index(label, phase, without=(party,)))
         silent = self.index(label, phase, cut_pct={cause: 100})
-        return cause, "amplification" if silent > limit_pct else "emission"
+        without = self.index(label, phase, without=(cause,))
+        amplifies = without <= limit_pct or silent - without > self.index(label, phase) - silent
+        return cause, "amplification" if silent > limit_pct and amplifies else "emission"
 
-    def _solved(self, held, without=(), cut_pct=None, remove_bank=(), detune_bank=(), **added):
+    def _solved(self, held, without=(), cut_pct=None, remove_bank_kvar=(), detune_bank_kvar=(), **added):
         kv, elements = self.network.kv, []
         for each in self.network.elements:
             is_bank = each.kind == "Capacitor"
             if each.spectrum:
                 factor = 1 - (cut_pct or {}).get(each.party, 0) / 100
                 each = replace(each, spectrum=replace(each.spectrum, factor=factor, held=held))
-            if is_bank and each.party in detune_bank:
-                each = bank(each.party, BUS, kv, detune_bank[each.party], each.level, tuned_to=0.07**-0.5)
-            if each.party not in without and not (is_bank and each.party in remove_bank):
+            if is_bank and each.party in detune_bank_kvar:
+                each = bank(
+                    each.party, BUS, kv, detune_bank_kvar[each.party], each.level, tuned_to=0.07**-0.5
+                )
+            if each.party not in without and not (is_bank and each.party in remove_bank_kvar):
                 elements.append(each)
         elements += [bank(SUPPLY, BUS, kv, kvar, tuned_to=h) for h, kvar in added.get("filters", {}).items()]
         if "add_bank_kvar" in added:
             elements.append(bank(SUPPLY, BUS, kv, added["add_bank_kvar"]))
         network = replace(self.network, elements=elements)
         solution = solve(network, None)
-        if held and (added or detune_bank):  # OpenDSS itself solves one record with the new element
+        if held and (added or detune_bank_kvar):  # OpenDSS itself solves one record with the new element
             engine.check(network, solution, self._checked_record)
         return solution.voltage

@@ -8,6 +8,7 @@ from pacmeter.analysis.remedy.proposal import Proposal
 from pacmeter.analysis.remedy.remedy import BeforeAndAfter, remedy_of
 from pacmeter.api.replays import checked_and_split, interval_cells, replay_notes, voltage_limits
 from pacmeter.api.studies import OpenStudy, StudyInput, as_study, folds_arguments_into_study
+from pacmeter.errors import InputError
 from pacmeter.files.impedance_table import ImpedanceInput
 from pacmeter.files.inputs import Inputs
 from pacmeter.model.choices import Tolerances
@@ -25,8 +26,8 @@ def remedy(
     *,
     filters: Mapping[float, float | None] | None = None,
     add_bank_kvar: float | None = None,
-    remove_bank: Mapping[str, float] | None = None,
-    detune_bank: Mapping[str, float] | None = None,
+    remove_bank_kvar: Mapping[str, float] | None = None,
+    detune_bank_kvar: Mapping[str, float] | None = None,
     cut_pct: Mapping[str, float] | None = None,
     reactor_pct: float = 7.0,
     quality: float = 40.0,
@@ -42,7 +43,7 @@ def remedy(
 ) -> Table:
     """Replay the records with changes at the bus, and give each voltage index before and after.
 
-    With no change, find the smallest filter that complies, tuned just below the order that weighs most.
+    With no change, find the smallest filter that complies among those tuned just below the largest orders.
     A size is the capacitors' three-phase power at the nominal voltage.
 
     Parameters
@@ -57,7 +58,7 @@ def remedy(
         Each filter's kvar, by the order that it is tuned to. None for one of them asks for the smallest.
     add_bank_kvar
         The kvar of a new plain bank.
-    remove_bank, detune_bank
+    remove_bank_kvar, detune_bank_kvar
         By party, the kvar of a plain bank at this bus to take away, or to give a reactor.
     cut_pct
         By party, the percentage by which its emission falls, at every order.
@@ -109,8 +110,8 @@ def remedy(
     proposal = Proposal(
         filters or {},
         add_bank_kvar,
-        remove_bank or {},
-        detune_bank or {},
+        remove_bank_kvar or {},
+        detune_bank_kvar or {},
         cut_pct or {},
         reactor_pct,
         quality,
@@ -123,6 +124,8 @@ def remedy(
         found = remedy_of(checked, split.impedances, proposal, study, opened.series.zone)
         progress("replaying", 1, 1)
     rows = [_index_row(each, found.found_kvar) for each in found.comparisons]
+    if ratings and not found.duties:
+        raise InputError("--ratings is for a new filter or bank, or a detuned one, and there is none")
     if ratings:
         rows = [row for duty in found.duties for row in _rating_rows(duty)]
     return Table(rows, ranked([*found.notes, *replay_notes(opened, checked, split)]))

@@ -33,7 +33,15 @@ def voltage_limits(study: Study) -> Standard:
 
 
 def replay_notes(opened: OpenStudy, checked: Compliance, split: VoltageShares) -> list[str]:
-    notes = opened.notes([*checked.notes, *[ESTIMATED] * split.estimated, *split.notes])
+    partial = any(table.quantity != "voltage" for table in standard_of(opened.study).tables)
+    notes = opened.notes(
+        [
+            *[Note("responsibility.other limits")] * partial,
+            *checked.notes,
+            *[ESTIMATED] * split.estimated,
+            *split.notes,
+        ]
+    )
     return [
         each for each in notes if each not in (Note("fault level not used"), Note("caution.superposition"))
     ]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pacmeter
-from tests.norton_site import HOUR, SWING, VOLTS, NortonSite, capacitors, load, mill_site, p95
+from tests.norton_site import HOUR, SWING, VOLTS, NortonSite, capacitors, load, mill_site, p95, supply
 from tests.sites import SITES
 
 FURNACE = [SITES / "furnace.csv", "--impedances", SITES / "furnace-z.csv", "--standard", "prodist"]
@@ -53,7 +53,9 @@ def test_each_change_gives_the_changed_circuits_index(metering, options, change)
     assert (row["verdict_before"], row["verdict_after"]) == ("fail", "pass" if true < 6 else "fail")
 
 
-@pytest.mark.parametrize(("option", "tuned_to"), [("remove_bank", None), ("detune_bank", 0.14**-0.5)])
+@pytest.mark.parametrize(
+    ("option", "tuned_to"), [("remove_bank_kvar", None), ("detune_bank_kvar", 0.14**-0.5)]
+)
 def test_a_switched_bank_is_changed_only_while_it_is_on(option, tuned_to):
     on = (HOUR > 7) & (HOUR < 19)
     by_day = dairy_site().impedances(["dairy"], start=time(7), end=time(19)).entries
@@ -66,13 +68,13 @@ def test_a_switched_bank_is_changed_only_while_it_is_on(option, tuned_to):
 
 def test_a_bank_that_the_impedance_does_not_show_is_refused():
     with pytest.raises(pacmeter.InputError, match=r"dairy shows about 2\d\d\d kvar .* not 6000"):
-        replayed(dairy_site(), remove_bank={"dairy": 6000})
+        replayed(dairy_site(), remove_bank_kvar={"dairy": 6000})
 
 
 def test_a_bank_behind_a_transformer_is_suspected():
     site = NortonSite(dairy_site().sources, {"dairy": lambda h: capacitors(1500, h, tuned_to=8)})
-    assert replayed(site, remove_bank={"dairy": 1500}).notes[0].code == "remedy.bank not at the bus"
-    assert "remedy.bank not at the bus" not in codes(replayed(dairy_site(), remove_bank={"dairy": 2400}))
+    assert replayed(site, remove_bank_kvar={"dairy": 1500}).notes[0].code == "remedy.bank not at the bus"
+    assert "remedy.bank not at the bus" not in codes(replayed(dairy_site(), remove_bank_kvar={"dairy": 2400}))
 
 
 def test_only_an_earthed_filter_takes_the_zero_sequence():
@@ -133,15 +135,15 @@ def test_a_filters_currents_and_voltages(metering):
     site, ohm = mill_site(), 13.8**2 / 1.2
     rows = {r["order"]: r for r in replayed(site, site.phasors(*metering), filters={4.7: 1200}, ratings=True)}
     volts = {h: site.voltage(h, added=lambda h: capacitors(1200, h, 4.7)) for h in (5, 7)} | {
-        1: VOLTS + 0 * HOUR
+        1: VOLTS / (1 + capacitors(1200, 1, 4.7) / supply(1)) + 0 * HOUR
     }
     amperes = {h: abs(each * capacitors(1200, h, 4.7)) for h, each in volts.items()}
     for h, each in amperes.items():
         expected = each.max() * np.array([1, ohm / h, ohm * h / 4.7**2])
         assert [rows[h][key] for key in ("current_a", "capacitor_v", "reactor_v")] == pytest.approx(
-            expected, 1e-5
+            expected, 1e-3 if h == 1 else 1e-5
         )
-    assert rows[None]["current_a"] == pytest.approx(np.linalg.norm([*amperes.values()], axis=0).max(), 1e-5)
+    assert rows[None]["current_a"] == pytest.approx(np.linalg.norm([*amperes.values()], axis=0).max(), 1e-3)
 
 
 def test_a_new_resonance_is_placed_also_at_an_order_that_was_not_recorded():
@@ -149,7 +151,9 @@ def test_a_new_resonance_is_placed_also_at_an_order_that_was_not_recorded():
     kvar = 1e3 * 13.8**2 / 2 / 11**2  # the fault level over the order squared
     found = codes(replayed(site, add_bank_kvar=kvar))["remedy.unseen resonance"]
     assert (found["place"], found["order"]) == ("near order 11.0", 11)
-    assert not any("resonance" in code for code in codes(replayed(dairy_site(), remove_bank={"dairy": 2450})))
+    assert not any(
+        "resonance" in code for code in codes(replayed(dairy_site(), remove_bank_kvar={"dairy": 2450}))
+    )
 
 
 def test_an_order_without_impedances_near_a_new_resonance_gives_no_pass():
@@ -179,6 +183,9 @@ def test_the_flags_are_the_functions_arguments(cli):
         (["--cut", "furnace=130"], "up to 100"),
         (["--add-bank", "-5"], "kvar must be above 0"),
         (["--remove-bank", "furnace=900"], "about 0 kvar"),
+        (["--reactor", "14"], "--reactor needs --detune-bank"),
+        (["--cut", "furnace=50", "--cut", "FURNACE=20"], "furnace is named twice"),
+        (["--cut", "50", "--ratings"], "--ratings is for a new filter"),
         (["--reactor", "0.07", "--detune-bank", "900"], "--reactor must be above 1"),
     ],
 )
@@ -191,3 +198,40 @@ def test_without_the_supplys_impedance_it_says_what_to_give():
     site = NortonSite({"supply": {5: 60}, "mill": {5: 5}})
     with pytest.raises(pacmeter.InputError, match="--short-circuit-mva"):
         replayed(site, impedances=None)
+
+
+def test_a_bank_that_no_impedance_shows_may_not_be_there():
+    site = NortonSite({"supply": {5: 15}, "mill": {5: 40 * SWING}})
+    known = pacmeter.Impedances(site.impedances(["supply"]).entries, estimated=["supply", "mill"])
+    row = row_of(replayed(site, impedances=known, remove_bank_kvar={"mill": 1500}))
+    assert row["after_pct"] < 6 < p95(site.total()) < row["after_high"]
+    assert row["verdict_after"] == "undetermined"
+
+
+def test_the_search_tunes_below_a_large_lower_order_that_a_higher_filter_would_amplify():
+    site = NortonSite({"supply": {5: 5}, "mill": {5: 35 * SWING, 11: 24 * SWING}})
+    assert p95(site.total([11])) > p95(site.total([5]))
+    found = codes(replayed(site))["remedy.smallest filter"]
+    assert found["order"] == 4.7
+    assert p95(site.total(added=lambda h: capacitors(found["kvar"], h, 4.7))) < 6
+
+
+def test_a_large_branch_is_said_to_raise_the_voltage():
+    assert {"remedy.large rise", "remedy.overvoltage"} <= codes(
+        replayed(mill_site(), filters={4.7: 8000})
+    ).keys()
+
+
+def test_records_without_angles_are_refused():
+    phasors = mill_site().phasors()
+    phasors.angle_deg[..., 1:] = np.nan
+    with pytest.raises(pacmeter.InputError, match="angles"):
+        replayed(mill_site(), phasors)
+
+
+def test_the_limits_that_are_not_replayed_are_mentioned():
+    def said(standard):
+        table = pacmeter.remedy(FURNACE[0], standard, 13.8, impedances=FURNACE[2], cut_pct={"furnace": 70})
+        return "responsibility.other limits" in codes(table)
+
+    assert said("ons") and not said("prodist")

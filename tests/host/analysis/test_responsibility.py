@@ -239,3 +239,28 @@ def test_a_wrong_impedance_only_raises_the_background_so_its_interval_reaches_fa
     rows, _ = asked(site, impedances=rough)
     truth = p95(site.total(without=["mill"]))
     assert rows["mill"]["background_low"] <= truth < rows["mill"]["background_pct"] / 5
+
+
+def test_the_larger_of_two_emitters_is_not_said_to_amplify():
+    site = NortonSite({"supply": {5: 5}, "mill": {5: 80 * SWING}, "shop": {5: 55}})
+    assert p95(site.total(factors={"mill": 0})) > 6
+    assert ruling(asked(site)[0]) == ("mill", "emission")
+
+
+def test_the_supply_is_not_blamed_for_a_load_whose_current_is_missing_from_the_sum():
+    site = mill_site()
+    phasors = site.phasors()
+    currents = phasors.prevailing(1) + phasors.prevailing(2)
+    phasors.magnitude[:, 1], phasors.angle_deg[:, 1] = abs(currents), np.angle(currents, deg=True)
+    phasors = replace(phasors, channels=("Va", "Ia:supply", "Ia:shop"))
+    rows, _ = asked(site, phasors, impedances=site.impedances(["supply", "shop"]))
+    assert (*ruling(rows), rows["supply"]["doubt"]) == ("undetermined", "undetermined", "unmeasured load")
+    assert rows["supply"]["background_pct"] is None
+
+
+def test_nor_for_a_customer_whose_ct_is_dead():
+    site = NortonSite({"supply": {5: 5}, "mill": {5: 80 * SWING}})
+    phasors = site.phasors()
+    phasors.magnitude[:, 1] *= 1e-5
+    rows, _ = asked(site, phasors)
+    assert (rows["supply"]["cause"], rows["supply"]["doubt"]) == ("undetermined", "no currents")

@@ -168,6 +168,6 @@ def test_a_background_on_either_side_of_the_limit_gets_a_range_and_no_figure(tmp
 
 
 def test_a_level_on_the_rated_voltage_is_called_that(tmp_path):
-    options = LOW_VOLTAGE | {"standard": "ieee519", "impedances": impedances(1)}
-    answer = page_of(week_on_the_bus(1.8, 1), tmp_path, **options).client
-    assert "of the rated voltage (P95" in answer and "of the fundamental (P95" not in answer
+    """One record has no margin to tell, so the page opens with its largest order."""
+    answer = answer_of(week_on_the_bus(1.8, 1).select(slice(0, 1)), tmp_path, standard="ieee519")
+    assert "of the rated voltage on phase A" in answer and "of the fundamental on" not in answer

@@ -9,11 +9,11 @@ import numpy as np
 from pacmeter.analysis.replay.changes import BusChange, Shunt
 from pacmeter.analysis.replay.indices import Interval
 from pacmeter.analysis.replay.network import Network
-from pacmeter.methods.replay import shunt_admittance
 from pacmeter.methods.uncertainty import interval
 from pacmeter.model.arrays import Floats
 from pacmeter.model.channels import LINE_PAIRS
 
+OVERLOAD = 1.3  # of their rated current, which capacitors are commonly built to carry
 _NEGLIGIBLE = 0.005  # of the fundamental current: such an order moves the rms by 0.001 %
 
 
@@ -34,6 +34,10 @@ class Duty:
     rated_amperes: float  # of the capacitors alone, at the nominal voltage
     rated_v: float
     lacking: list[int]  # the orders that are left out, for lack of angles or impedances
+
+
+def is_overloaded(duty: Duty) -> bool:
+    return duty.loadings[0].amperes.high > OVERLOAD * duty.rated_amperes
 
 
 def duty_of(
@@ -74,8 +78,8 @@ def _currents(
     """By order, shaped (phase, record, 1 + draw); 0 in a record that does not count."""
     counts = (~network.bus.flagged & (True if branch.on is None else branch.on))[:, None]
     volts = np.nan_to_num(network.magnitudes[0, :, :, :1]) / np.sqrt(3) ** (network.phases[0] in LINE_PAIRS)
-    fundamental = counts * volts * abs(shunt_admittance(branch.siemens, 1, branch.tuned_to, branch.quality))
-    found = {1: np.repeat(fundamental.astype(np.float32), 1 + network.draws, axis=-1)}
+    fundamental = (counts * volts * network.fundamental_siemens(change, branch)).astype(np.float32)
+    found: dict[int, np.ndarray] = {1: fundamental}
     for column, order in enumerate(network.bus.orders.tolist()[1:], 1):
         if orders is not None and order not in orders:
             continue

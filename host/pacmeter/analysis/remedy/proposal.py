@@ -1,7 +1,7 @@
 """What the user proposes, checked, and turned into a change of the network."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -24,15 +24,15 @@ class Proposal:
 
     filters: Mapping[float, float | None]  # by the order that each is tuned to; None asks for the smallest
     add_bank_kvar: float | None
-    remove_bank: Mapping[str, float]  # these three by party
-    detune_bank: Mapping[str, float]
+    remove_bank_kvar: Mapping[str, float]  # these three by party
+    detune_bank_kvar: Mapping[str, float]
     cut_pct: Mapping[str, float]
     reactor_pct: float
     quality: float
     earthed: bool
 
     def __post_init__(self) -> None:
-        for name in ("filters", "remove_bank", "detune_bank", "cut_pct"):
+        for name in ("filters", "remove_bank_kvar", "detune_bank_kvar", "cut_pct"):
             if not isinstance(getattr(self, name), Mapping):
                 raise InputError(f"{name} is a dictionary, not {getattr(self, name)!r}")
         for order in self.filters:
@@ -40,8 +40,8 @@ class Proposal:
         sizes = {
             "--filter": [each for each in self.filters.values() if each is not None],
             "--add-bank": [] if self.add_bank_kvar is None else [self.add_bank_kvar],
-            "--remove-bank": list(self.remove_bank.values()),
-            "--detune-bank": list(self.detune_bank.values()),
+            "--remove-bank": list(self.remove_bank_kvar.values()),
+            "--detune-bank": list(self.detune_bank_kvar.values()),
         }
         for flag, kvars in sizes.items():
             for kvar in kvars:
@@ -56,11 +56,15 @@ class Proposal:
     @property
     def is_empty(self) -> bool:
         return not (
-            self.filters or self.add_bank_kvar or self.remove_bank or self.detune_bank or self.cut_pct
+            self.filters
+            or self.add_bank_kvar
+            or self.remove_bank_kvar
+            or self.detune_bank_kvar
+            or self.cut_pct
         )
 
-    def branch(self, kvar: float, kv: float, tuned_to: float | None = None, on: Bools | None = None) -> Shunt:
-        return Shunt(kvar / (1e3 * kv**2), tuned_to, self.quality, self.earthed, on)
+    def branch(self, kvar: float, kv: float, tuned_to: float | None = None) -> Shunt:
+        return Shunt(kvar / (1e3 * kv**2), tuned_to, self.quality, self.earthed)
 
 
 def change_of(proposal: Proposal, network: Network, kv: float) -> tuple[BusChange, list[Note]]:
@@ -69,15 +73,32 @@ def change_of(proposal: Proposal, network: Network, kv: float) -> tuple[BusChang
     if proposal.add_bank_kvar:
         shunts.append(proposal.branch(proposal.add_bank_kvar, kv))
     notes: list[Note] = []
-    for flag, banks in (("--remove-bank", proposal.remove_bank), ("--detune-bank", proposal.detune_bank)):
-        for name, kvar in banks.items():
-            party = _party(flag, name, network)
-            on = _bank_on(flag, network, party, proposal.branch(kvar, kv), kvar, notes)
-            shunts.append(proposal.branch(-kvar, kv, on=on))
+    for flag, banks in (
+        ("--remove-bank", proposal.remove_bank_kvar),
+        ("--detune-bank", proposal.detune_bank_kvar),
+    ):
+        for party, kvar in _by_party(flag, banks, network).items():
+            on, unsure = _bank_on(flag, network, party, proposal.branch(kvar, kv), kvar, notes)
+            changed = [proposal.branch(-kvar, kv)]
             if flag == "--detune-bank":
-                shunts.append(proposal.branch(kvar, kv, 10 / np.sqrt(proposal.reactor_pct), on))
-    sources = {_party("--cut", name, network): 1 - pct / 100 for name, pct in proposal.cut_pct.items()}
+                changed.append(proposal.branch(kvar, kv, 10 / np.sqrt(proposal.reactor_pct)))
+            shunts += [replace(each, on=on, unsure=unsure) for each in changed]
+    _by_party(
+        "--remove-bank and --detune-bank", proposal.remove_bank_kvar, network, proposal.detune_bank_kvar
+    )
+    sources = {party: 1 - pct / 100 for party, pct in _by_party("--cut", proposal.cut_pct, network).items()}
     return BusChange(sources=sources, shunts=tuple(shunts)), notes
+
+
+def _by_party(
+    flag: str, values: Mapping[str, float], network: Network, *more: Mapping[str, float]
+) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for name, value in (item for each in (values, *more) for item in each.items()):
+        if (party := _party(flag, name, network)) in found:
+            raise InputError(f"{flag}: {party} is named twice")
+        found[party] = value
+    return found
 
 
 def _check(what: str, value: object, above: float, most: float) -> None:
@@ -94,13 +115,15 @@ def _party(flag: str, name: str, network: Network) -> str:
     raise InputError(f"{flag}: {name!r} is not a party at this bus: {', '.join(network.parties)}")
 
 
-def _bank_on(flag: str, network: Network, party: str, bank: Shunt, kvar: float, notes: list[Note]) -> Bools:
-    """The records in which the party's susceptance shows the bank."""
+def _bank_on(
+    flag: str, network: Network, party: str, bank: Shunt, kvar: float, notes: list[Note]
+) -> tuple[Bools, Bools]:
+    """The records in which the party's susceptance shows the bank or tells nothing; and the latter."""
     index, orders = network.parties.index(party), network.bus.orders
     known = network.closely_known[index] & (orders > 1) & (orders % 3 != 0)
     if party == SUPPLY or not known.any():  # the supply's inductance hides a bank
         notes.append(Note("remedy.bank always on", party=party))
-        return np.ones(len(known), dtype=bool)
+        return np.ones(len(known), dtype=bool), np.ones(len(known), dtype=bool)
     seen = np.where(known, network.balanced_siemens[index].imag / (orders * bank.siemens), np.nan)
     telling = known & (known.cumsum(axis=1) <= _TELLING_ORDERS)
     told = telling.any(axis=1)
@@ -113,7 +136,7 @@ def _bank_on(flag: str, network: Network, party: str, bank: Shunt, kvar: float, 
         )
     on |= ~told
     notes += _bank_notes(party, on, told, seen[on & told])
-    return on
+    return on, ~told
 
 
 def _bank_notes(party: str, on: Bools, told: Bools, seen: np.ndarray) -> Iterator[Note]:

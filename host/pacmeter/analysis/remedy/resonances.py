@@ -48,7 +48,10 @@ def new_resonances(network: Network, change: BusChange) -> list[Resonance]:
             beside = np.maximum([np.floor(_ORDERS[i]), np.ceil(_ORDERS[i])], 2)
             gains = np.interp(beside, _ORDERS, gain)
             at = float(_ORDERS[i])
-            peaks.append(Resonance(at, at, float(gains.max()), int(beside[gains.argmax()])))
+            if at <= measured[-1] or any(
+                each.siemens > 0 for each in shunts
+            ):  # else it is a guess's remainder
+                peaks.append(Resonance(at, at, float(gains.max()), int(beside[gains.argmax()])))
     return _merged(sorted(peaks))
 
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -20,6 +20,11 @@ Assurance = Literal["surely", "probably", "worst index only", "not at all"]
 class Sizing(NamedTuple):
     kvar: float
     complies: Assurance
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The better sizing has the lower."""
+        return get_args(Assurance).index(self.complies), self.kvar
 
 
 def smallest_filter(

@@ -15,6 +15,7 @@ class Shunt:
     quality: float = 1.0
     earthed: bool = False  # else in delta, or a star that floats
     on: Bools | None = None  # by record; None for all of them
+    unsure: Bools | None = None  # where it is taken as on, and is off in half of the draws
 
 
 @dataclass(frozen=True, eq=False)

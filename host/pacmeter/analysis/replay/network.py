@@ -37,6 +37,7 @@ from pacmeter.model.phasors import Phasors
 
 DRAWS = 200  # five lie beyond each end of an interval; they are whitened, so that is enough
 CAPACITANCE_TOLERANCE = 0.02  # of new capacitors, at 95 %: manufacture and temperature
+_RISE_ERROR = 0.3  # at 95 %: the supply's impedance at the fundamental is read from a harmonic
 _MOST_RISE = 0.1  # of the fundamental: more comes from a resonance at the order that stands in for it
 
 
@@ -129,6 +130,15 @@ class Network:
         rise: Floats = np.clip((relieved * self._fundamental_ohm).real, -_MOST_RISE, _MOST_RISE)
         return rise
 
+    def fundamental_siemens(self, change: BusChange, shunt: Shunt) -> Floats:
+        """The amperes in one of a change's shunts for each volt that was measured: (record, 1 + draw)."""
+        rise = self.fundamental_rise(change)[:, None] * (
+            1 + _RISE_ERROR * _with_centre(self._points[0, 0, 0, 0]).real
+        )
+        siemens = shunt_admittance(shunt.siemens, 1, shunt.tuned_to, shunt.quality, self._drift)
+        found: Floats = np.abs(siemens * self._gains[0, 0]) / (1 - rise)
+        return found
+
     @cached_property
     def _fundamental_ohm(self) -> complex:
         """Of the supply, from the lowest order at which it is known; 0 if there is none."""
@@ -214,10 +224,14 @@ class Network:
             siemens, wiring = siemens[left], self._wiring[left]
             if change.shunts:
                 on = np.array([np.ones(len(state)) if s.on is None else s.on for s in change.shunts])
-                first, switched = _states(np.vstack([state, on]))
+                unsure = np.array(
+                    [np.zeros(len(state)) if s.unsure is None else s.unsure for s in change.shunts]
+                )
+                first, switched = _states(np.vstack([state, on, unsure]))
+                parts = on[:, first, None] - unsure[:, first, None] * (np.arange(1 + self.draws) // 2 % 2)
                 added = sum(
-                    self._of_shunt(shunt, column) * each[first, None]
-                    for shunt, each in zip(change.shunts, on, strict=True)
+                    self._of_shunt(shunt, column) * each
+                    for shunt, each in zip(change.shunts, parts, strict=True)
                 )
                 siemens, state = np.concatenate([siemens[..., state[first], :], [added]]), switched
                 wiring = np.vstack([wiring, np.zeros(wiring.shape[1])])

@@ -8,10 +8,12 @@ import numpy as np
 
 from pacmeter.analysis.compliance.assessment import Finding, exceeds
 from pacmeter.analysis.compliance.compliance import Compliance
+from pacmeter.analysis.contributions import imbalance
 from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.analysis.replay.changes import BusChange
 from pacmeter.analysis.replay.indices import MOSTLY, Replay, ReplayedIndex
 from pacmeter.analysis.replay.levels import PhaseLevels
+from pacmeter.analysis.replay.network import Network
 from pacmeter.analysis.responsibility.cause import Ruling, ruling
 from pacmeter.analysis.responsibility.results import Case, Doubt, Responsibility, Role
 from pacmeter.analysis.responsibility.shares import index_shares, order_weights
@@ -23,6 +25,7 @@ from pacmeter.model.study import Study, tolerances
 
 SIZEABLE = 0.1  # of an index: orders that hold so much can turn its verdict
 _ROUNDING = 1e-9
+_DEAD = 1e-5  # of the fault current: a CT that never reads more shows only its noise
 
 _Replays = dict[str, ReplayedIndex]  # by party
 
@@ -123,6 +126,10 @@ def _judged(
     weights = order_weights(voltage.measured[case.deciding][:, columns])
     if found.doubt and shares.unattributed_pct > 100 * SIZEABLE:
         found = found._replace(doubt=_lack(voltage, columns, case.deciding, weights))
+    if background.interval.high > index.limit_pct and (
+        doubt := _hidden_in_the_supply(case, voltage.network, study)
+    ):
+        return replace(case, doubt=doubt)
     if weights[:, basis_at(impedances, np.array(index.orders)) == FEW_STEPS].sum() > SIZEABLE:
         found = Ruling(doubt="few steps")
     return replace(
@@ -132,6 +139,20 @@ def _judged(
         background=background.interval,
         **found._asdict(),
     )
+
+
+def _hidden_in_the_supply(case: Case, network: Network, study: Study) -> Doubt | None:
+    """A sign that what passes for background comes from a load at this bus."""
+    bus = network.bus
+    if bus.overdetermined:
+        missing, allowed = (
+            each[case.deciding][:, bus.orders == case.main_order]
+            for each in imbalance(bus, tolerances(study))
+        )
+        if np.nansum(missing) > np.nansum(allowed):
+            return "unmeasured load"
+    sizes = np.nan_to_num(network.magnitudes)
+    return "no currents" if sizes[1:].max() * network.supply_ohm_per_order < _DEAD * sizes[0].max() else None
 
 
 def _rms(index: ReplayedIndex, records: Bools) -> float:
@@ -169,9 +190,10 @@ def _notes(cases: list[Case], study: Study) -> Iterator[Note]:
 
 
 def what_would_settle(doubt: Doubt, has_fault_level: bool) -> Note:
-    if doubt in ("no currents", "no angles", "3 s values", "no single customer"):
+    if doubt in ("no currents", "unmeasured load", "no angles", "3 s values", "no single customer"):
         return {
             "no currents": Note("responsibility.needs currents"),
+            "unmeasured load": Note("responsibility.needs currents"),
             "no angles": Note("responsibility.needs angles"),
             "3 s values": Note("responsibility.needs 10 min values"),
             "no single customer": Note("responsibility.needs joint action"),

@@ -20,6 +20,7 @@ Doubt = Literal[
     "no impedances",
     "few steps",
     "3 s values",
+    "unmeasured load",
     "background near the limit",
     "customers alike",
     "no single customer",

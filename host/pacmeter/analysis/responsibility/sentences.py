@@ -48,7 +48,13 @@ def _breach(case: Case) -> Iterator[Note]:
     if case.finding.verdict == "insufficient":
         yield Note("responsibility.no verdict")
     if hours := case.hours:
-        yield Note("responsibility.hours", count=int(case.deciding.sum()), first=hours[0], last=hours[1])
+        yield Note(
+            "responsibility.hours",
+            count=int(case.deciding.sum()),
+            first=hours[0],
+            last=hours[1],
+            zone=str(case.zone),
+        )
     elif case.deciding.any():
         yield Note("responsibility.records", count=int(case.deciding.sum()))
 

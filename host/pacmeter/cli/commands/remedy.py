@@ -12,6 +12,7 @@ from pacmeter.model.channels import CUSTOMER
 from pacmeter.model.table import Row
 
 _as_analysis = analysis("standard", "nominal_kv", "open_delta", "impedances", *ERRORS)
+_REACTOR = 7
 _NOT_SHOWN = ("before_low", "before_high", "filter_kvar")
 
 
@@ -47,7 +48,7 @@ def run(
     ] = None,
     reactor: Annotated[
         float, typer.Option(metavar="PCT", help="The detuning reactor, in % of the bank.")
-    ] = 7,
+    ] = _REACTOR,
     quality: Annotated[float, typer.Option(metavar="Q", help="X0 / R of filters and detuned banks.")] = 40,
     earthed: Annotated[bool, typer.Option("--earthed", help="The capacitors are an earthed star.")] = False,
     ratings: Annotated[
@@ -69,11 +70,13 @@ def run(
     """
     from pacmeter.api.remedy import remedy
 
+    if reactor != _REACTOR and not detune_bank:
+        raise InputError("--reactor needs --detune-bank, which names the bank that gets it")
     changes: dict[str, Any] = {
         "filters": _filters(filters or []),
         "add_bank_kvar": add_bank,
-        "remove_bank": _by_party("remove-bank", remove_bank),
-        "detune_bank": _by_party("detune-bank", detune_bank),
+        "remove_bank_kvar": _by_party("remove-bank", remove_bank),
+        "detune_bank_kvar": _by_party("detune-bank", detune_bank),
         "cut_pct": _by_party("cut", [each.rstrip("% ") for each in cut or []]),
         "reactor_pct": reactor,
         "quality": quality,
