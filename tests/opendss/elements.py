@@ -13,6 +13,7 @@ SUPPLY = "supply"
 TO_13 = (1, 3, 5, 7, 11, 13)
 TO_25 = (1, 3, 5, 7, 9, 11, 13, 17, 19, 23, 25)
 POLE_LINE = "geometry=pole"  # four wires, untransposed: see engine.py
+LOCKED_ROTOR_PU = 0.17  # a motor that starts on six times its rated current
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,15 @@ from functools import cached_property
 import numpy as np
 
 import pacmeter
-from tests.opendss import commercial_and_industrial, development, engine, held_out, reference, truth
+from tests.opendss import (
+    commercial_and_industrial,
+    development,
+    engine,
+    held_out,
+    reference,
+    truth,
+    works_and_services,
+)
 from tests.opendss.elements import Network
 from tests.opendss.metering import measure, write_phasor_table
 from tests.opendss.profiles import RECORDS
@@ -17,7 +25,10 @@ GROUPS = {
     group: {scenario.__name__: scenario for scenario in scenarios}
     for group, scenarios in (
         ("reference", reference.SCENARIOS),
-        ("development", development.SCENARIOS + commercial_and_industrial.SCENARIOS),
+        (
+            "development",
+            development.SCENARIOS + commercial_and_industrial.SCENARIOS + works_and_services.SCENARIOS,
+        ),
         ("held-out", held_out.SCENARIOS),
     )
 }
