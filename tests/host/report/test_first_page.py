@@ -169,5 +169,6 @@ def test_a_background_on_either_side_of_the_limit_gets_a_range_and_no_figure(tmp
 
 def test_a_level_on_the_rated_voltage_is_called_that(tmp_path):
     """One record has no margin to tell, so the page opens with its largest order."""
-    answer = answer_of(week_on_the_bus(1.8, 1).select(slice(0, 1)), tmp_path, standard="ieee519")
+    record = week_on_the_bus(1.8, 1).select(slice(0, 1))
+    answer = answer_of(replace(record, magnitude=1.05 * record.magnitude), tmp_path, standard="ieee519")
     assert "of the rated voltage on phase A" in answer and "of the fundamental on" not in answer

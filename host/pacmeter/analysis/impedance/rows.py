@@ -115,6 +115,8 @@ def _over_states(states: list[tuple[int, Estimate]], periods: list[StatePeriods]
         return [replace(first, ohm=None, reason=Reason.CHANGES)]
     rows = []
     for (_, each), own in zip(states, periods, strict=True):
+        if each.ohm is None and each.party == SUPPLY:  # or the mean would be that of the other states alone
+            each = replace(each, ohm=first.ohm or known[0].ohm, radius=thresholds.OTHER_STATE)
         guess = replace(_spanning(each, known), reason=each.reason or Reason.BETWEEN) if each.ohm else each
         rows += [replace(each, start=start, end=end) for start, end in own.sure]
         rows += [replace(guess, start=start, end=end) for start, end in own.likely]

@@ -20,6 +20,7 @@ class Switching(NamedTuple):
 
     likeness: Floats  # to a bank's, as a log-likelihood
     steps: Floats  # the signed size of those that stand out; else 0
+    sizes: Floats | None = None  # and of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,9 @@ class Load:
         moved = self._changes.mean(axis=0)
         reactive = np.sign(moved.imag) * np.maximum(np.abs(moved.imag) - 2 * np.abs(moved.real), 0)
         likeness = surprise(np.abs(reactive) + thresholds.MOTOR * np.abs(moved.imag), self.known, self.peak)
-        return Switching(likeness, self._plain(reactive, thresholds.SMALLEST_BANK * self.peak, moved.imag))
+        return Switching(
+            likeness, self._plain(reactive, thresholds.SMALLEST_BANK * self.peak, moved.imag), reactive
+        )
 
     @cached_property
     def banks_upstream(self) -> Switching:
@@ -99,7 +102,9 @@ class Load:
         )[0, 0].real
         volts = np.nan_to_num(self.volts).max()
         return Switching(
-            surprise(left, self.known, volts), self._plain(left, thresholds.METER_NOISE * volts, left)
+            surprise(left, self.known, volts),
+            self._plain(left, thresholds.METER_NOISE * volts, left),
+            left * self.known,
         )
 
     def rise_in(self, records: Bools) -> float:

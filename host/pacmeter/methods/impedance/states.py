@@ -16,6 +16,7 @@ import numpy as np
 import scipy
 
 from pacmeter.methods.impedance import thresholds
+from pacmeter.methods.impedance.banks import one_banks_steps
 from pacmeter.methods.impedance.changes import TINY, both_ends
 from pacmeter.methods.impedance.evidence import Evidence
 from pacmeter.methods.impedance.loads import Switching
@@ -111,8 +112,9 @@ class StateSearch:
         """Two states as the fundamental's own steps give them, if those go on and off in turn."""
         if self.switching is None or not whole.likely.all():
             return None
-        stepped = _one_size(self.switching.steps)
-        signs = np.sign(self.switching.steps[stepped & ~both_ends(stepped)])
+        steps = one_banks_steps(self.switching)
+        stepped = steps != 0
+        signs = np.sign(steps[stepped & ~both_ends(stepped)])
         if not 0 < len(signs) <= thresholds.MOST_TRIED or (signs[1:] == signs[:-1]).sum() > len(signs) / 4:
             return None
         stay = np.cumsum(stepped & ~both_ends(stepped))
@@ -184,15 +186,6 @@ class StateSearch:
         likest = max(np.quantile(likeness, 1 - thresholds.BANK_SWITCHES), (most - least) / 2)
         prices: Floats = np.clip(least + 2 * (likest - likeness), least, most)
         return prices
-
-
-def _one_size(steps: Floats) -> Bools:
-    """One bank's steps are alike, and outweigh many smaller ones of a neighbour. Two in a row are one."""
-    event = np.cumsum((steps != 0) & ~both_ends(steps != 0)) * (steps != 0)
-    sizes = np.abs(np.bincount(event, steps))
-    alike = np.maximum(sizes[:, None], sizes) < thresholds.ONE_BANK * np.minimum(sizes[:, None], sizes)
-    found: Bools = alike[(alike @ sizes**3).argmax()][event]
-    return found
 
 
 def _blurred(lead: Floats, switches: Ints, prices: Floats) -> Floats:

@@ -117,5 +117,6 @@ WIDEST_SUPPLY = 0.45  # a wider region is no estimate
 WIDEST_CUSTOMER = 0.6  # shares depend far less on a customer's impedance
 LOAD_ERROR = 0.5  # one standard error of a customer's size, as its peak load gives it
 OTHER_SEQUENCE = 2.0  # the radius with which one sequence stands for an unknown one: Z0 is up to 3 Z1
+OTHER_STATE = 4.0  # the same for a state of the supply: as much as a fault level alone leaves open
 UNKNOWN_CUSTOMER = 4.0  # the radius of its admittance, in times the supply's: a bank well above resonance
 MOST_CANCELLED = 8.0  # times its current: more would take a source that happens to cancel the rest
