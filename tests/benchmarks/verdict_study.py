@@ -7,6 +7,7 @@ With no network it runs them all. Use --design and other seeds while changing th
 
 import argparse
 from collections import defaultdict
+from functools import cache, partial
 from statistics import median
 
 from tests.opendss import verdict_scoring
@@ -38,8 +39,9 @@ def study(names, seeds, modes):
     found = defaultdict(lambda: ([], []))
     for name in names:
         for seed in seeds:
-            week = DisputedWeek(NETWORKS[name], seed)
+            weeks = cache(partial(DisputedWeek, NETWORKS[name], seed))
             for mode in modes:
+                week = weeks(exact=mode == "exact")
                 marks = verdict_scoring.marks(week, verdict_scoring.study_of(week, mode, seed))
                 for gathered, own in zip(found[name, mode], marks, strict=True):
                     gathered += own

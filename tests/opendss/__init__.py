@@ -1,13 +1,14 @@
 """Weeks on three-phase networks whose true shares are known, and pacmeter's scores on them.
 
     profiles, spectra, elements     what a network is made of
-    reference, development, commercial_and_industrial, held_out    the scenarios
+    reference, development, commercial_and_industrial, works_and_services, held_out    the scenarios
     engine      OpenDSS: the elements' admittances, and a second solution of one record
     solver      every record of a week, party by party
     metering    what a meter at the bus would record
     truth       the true shares and impedance table
     weeks       `week(name, seed)`, which joins those
     scoring     `pacmeter.attribute` against the truth
+    breaches, changed_networks, verdict_scoring    the same for `responsibility` and `remedy`
 
 `python -m tests.benchmarks.network_study` prints the scores. The loads' spectra and profiles are invented.
 """

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from tests.opendss import engine, truth
-from tests.opendss.elements import BUS, SUPPLY, bank
+from tests.opendss.elements import BUS, POLE_LINE, SUPPLY, bank, cable
 from tests.opendss.metering import WEIGHTS, measure
 from tests.opendss.profiles import PER_DAY, RECORDS
 from tests.opendss.solver import solve
@@ -46,10 +46,22 @@ class _Repeatable:
         return self.factor * (first if self.held else drawn)
 
 
+def as_a_table_has_it(network):
+    """With transposed lines, steady linear loads and exact transducers, so that Z0, Z1 and Z2 are the truth."""
+    elements = []
+    for each in network.elements:
+        each = replace(each, properties=each.properties.replace(POLE_LINE, cable(0.19, 0.39)))
+        if each.kind == "Load" and not (each.spectrum or each.switched):
+            each = replace(each, level=np.full(RECORDS, each.level.mean()))
+        elements.append(each)
+    return replace(network, elements=elements, metering=replace(network.metering, transducer_errors=False))
+
+
 class DisputedWeek:
-    def __init__(self, scenario, seed):
+    def __init__(self, scenario, seed, exact=False):
         rng = np.random.default_rng([seed, zlib.crc32(scenario.__name__.encode())])
         network, self.standard, self.remedies = scenario(rng)
+        network = as_a_table_has_it(network) if exact else network
         elements = [
             replace(each, spectrum=each.spectrum and _Repeatable(each.spectrum, int(rng.integers(1 << 31))))
             for each in network.elements

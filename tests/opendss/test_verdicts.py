@@ -27,6 +27,12 @@ def test_the_cause_and_the_replays_are_those_of_the_network_solved_again(scenari
         assert max(each.error_pct(truth) for each in figures for truth in (each.held, each.free)) < 3
 
 
+def test_a_sharp_resonance_is_replayed_within_3_pct_where_the_table_is_the_whole_truth():
+    week = DisputedWeek(breaches.utility_bank, 1, exact=True)
+    figures, _ = verdict_scoring.marks(week, verdict_scoring.study_of(week, "exact", 1))
+    assert max(each.error_pct(each.held) for each in figures) < 3
+
+
 @pytest.mark.slow
 def test_no_wrong_cause_is_named_and_most_are_determined():
     found = verdict_study.study(verdict_study.NETWORKS, verdict_study.FINAL_SEEDS, ["fault level"])

@@ -8,7 +8,7 @@ import pacmeter
 from pacmeter.analysis.impedance.estimation import estimate_impedances
 from pacmeter.progress import silent
 
-MODES = ("true", "fault level", "nothing")
+MODES = ("exact", "true", "fault level", "nothing")
 STATED_FAULT_LEVEL = (0.9, 1.1)  # times the true one, by the seed: a utility's figure is a planning value
 LEAST_OF_LIMIT = 0.2  # an error is taken against no less: nobody asks 3 % of next to nothing
 
@@ -53,7 +53,7 @@ class Ruling(NamedTuple):
 def study_of(week, mode, seed):
     """The estimates are made once, and are those that each command would make."""
     site = {"inputs": week.phasors, "standard": week.standard, "nominal_kv": week.network.kv}
-    if mode == "true":
+    if mode in ("exact", "true"):
         return pacmeter.Study(**site, impedances=week.impedances, impedance_error_pct=3)
     if mode == "fault level":
         site["short_circuit_mva"] = week.solution.fault_level_mva * STATED_FAULT_LEVEL[seed % 2]
