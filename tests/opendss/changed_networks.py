@@ -47,7 +47,7 @@ class _Repeatable:
 
 
 def as_a_table_has_it(network):
-    """With transposed lines, steady linear loads and exact transducers, so that Z0, Z1 and Z2 are the truth."""
+    """Transposed lines and steady linear loads make Z0, Z1 and Z2 the truth. The transducers are exact."""
     elements = []
     for each in network.elements:
         each = replace(each, properties=each.properties.replace(POLE_LINE, cable(0.19, 0.39)))

@@ -22,8 +22,8 @@ from tests.sites import SITES
 PARTICULARS = {
     "client": "Fundição <b>Três</b> Rios & Cia",
     "site": "BR-040, km 21",
-    "author": "Eng. Maria {Souza}",
-    "registration": "CREA-RJ 2019123456",
+    "author": "Eng. A. {Exemplo}",
+    "registration": "CREA-RJ 0000000000",
     "instrument": "Analisador 0042",
     "calibration": "RBC 1234/25",
 }
@@ -69,7 +69,7 @@ def test_the_study_file_fills_the_heading_and_the_signature(cli):
     assert all(text in page.text["header"] for text in PARTICULARS.values())
     assert list(page.text)[-1] == "conclusions"
     assert re.search(
-        r"o excesso. Recomenda-se um filtro. .* Local e data Eng. Maria \{Souza\} .* CREA-RJ 2019123456 $",
+        r"o excesso. Recomenda-se um filtro. .* Local e data Eng. A. \{Exemplo\} .* CREA-RJ 0000000000 $",
         page.text["conclusions"],
     )
     logo = Image.open(io.BytesIO(b64decode(page.links[0].removeprefix("data:image/png;base64,"))))

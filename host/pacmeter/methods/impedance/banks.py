@@ -11,7 +11,7 @@ from pacmeter.model.arrays import Floats
 
 
 def one_banks_steps(switching: Switching) -> Floats:
-    """Their signed sizes, by change; else 0. They are alike, and outweigh many smaller ones of a neighbour."""
+    """Their signed sizes, else 0. They are alike, and outweigh many smaller ones of a neighbour."""
     stepped = switching.steps != 0
     event = np.cumsum(stepped & ~both_ends(stepped)) * stepped  # two in a row are one
     sizes = np.abs(np.bincount(event, switching.steps))
