@@ -115,3 +115,10 @@ def test_sequences_are_divided_with_estimates_too():
     got = scoring.score(scoring.mark_rows(four_wire, rows, ("positive", "negative", "zero")))
     assert (got.answered_pct, got.wrong) == (100, 0)
     assert got.covered_pct >= 90 and got.median_error < 3
+
+
+@pytest.mark.parametrize(("name", "seed"), [("feed_mill", 42), ("metro", 45), ("paper_mill", 33)])
+def test_a_state_that_the_records_do_not_show_blames_nobody(name, seed):
+    """Plain steps that are on only by day; cables that resonate in either state; a bank's faint steps."""
+    got = scoring.score(scoring.marks(week(name, seed), "fault level"))
+    assert (got.wrong, got.answered_pct) == (0, 100) and got.covered_pct >= 80

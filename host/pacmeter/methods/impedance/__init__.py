@@ -14,6 +14,7 @@ is the party's impedance. The work is to find changes that surely came from outs
     supply        `evidence` of the supply's impedance, from the customers' loads
     customer      and of a customer's, from the background
     states        those of a bank that switches, which the fundamental may show as `banks`
+    load_levels   and those of a customer whose busy hours tell another story, or none
     findings      one `curve` through the orders, among the possible `circuits`, against the fault level
     coupling      between the supply's sequences, once its impedances are known
     bus           all of that for every party, from `records`; and for the `zero_sequence`

@@ -1,5 +1,6 @@
 """Every party's impedances at one bus."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -8,20 +9,23 @@ from pacmeter.methods.impedance import circuits, thresholds
 from pacmeter.methods.impedance.changes import TINY, Port, power
 from pacmeter.methods.impedance.curve import Size
 from pacmeter.methods.impedance.customer import Customer, from_emission
-from pacmeter.methods.impedance.evidence import best_of
+from pacmeter.methods.impedance.evidence import Evidence, best_of
 from pacmeter.methods.impedance.findings import (
     Findings,
     SupplyFindings,
     at_least,
     customer_findings,
+    holding,
     supply_findings,
     zero_sequence_findings,
 )
+from pacmeter.methods.impedance.load_levels import by_load
 from pacmeter.methods.impedance.reasons import Reason
 from pacmeter.methods.impedance.records import BusRecords
 from pacmeter.methods.impedance.states import State, StateSearch, always
 from pacmeter.methods.impedance.supply import Supply
 from pacmeter.methods.impedance.zero_sequence import zero_sequence_at
+from pacmeter.model.arrays import Bools
 from pacmeter.model.channels import SUPPLY
 
 
@@ -41,6 +45,7 @@ def impedances_at(bus: BusRecords) -> BusFindings:
     states = _supply_states(bus, supply, list(customers.values()))
     of_states = [_supply_findings(bus, supply.within(each.changes), each) for each in states]
     of_supply = [(state, each.findings) for state, each in zip(states, of_states, strict=True)]
+    of_supply = _with_what_others_show(of_supply)
     found = {SUPPLY: PartyFindings(of_supply, None)}
     for party, customer in customers.items():
         own = _customer_states(bus, customer, supply.port, of_supply)
@@ -92,6 +97,15 @@ def _supply_findings(bus: BusRecords, supply: Supply, state: State) -> SupplyFin
     return found._replace(findings=found.findings.unless(bus.triplen, of_zero))
 
 
+def _with_what_others_show(states: list[tuple[State, Findings]]) -> list[tuple[State, Findings]]:
+    """A state that shows nothing rests on the fault level, but may keep a resonance that another shows."""
+    shown = [found for state, found in states if state.evidence.sound.any()]
+    return [
+        (state, found if state.evidence.sound.any() else reduce(holding, shown, found))
+        for state, found in states
+    ]
+
+
 def _has_triplens(bus: BusRecords, port: Port) -> bool:
     squares = power(port.current).sum(axis=-1)
     return bool(squares[bus.triplen].sum() > thresholds.FOUR_WIRES * squares.sum())
@@ -110,13 +124,21 @@ def _customer_states(
         scattered = theirs.scatter > thresholds.WIDEST_SUPPLY * np.abs(theirs.value)
         whole = whole.refused(scattered | (theirs.reason == Reason.TOGETHER), Reason.TOGETHER)
     weakest = np.where(np.isfinite(error), np.abs(ohm), 0).max(axis=-1)
-    return StateSearch(
-        lambda changes: customer.within(changes).evidence(supply, ohm, error),
+
+    def measure(changes: Bools) -> Evidence:
+        return customer.within(changes).evidence(supply, ohm, error)
+
+    states = StateSearch(
+        measure,
         np.maximum(np.abs(whole.value), thresholds.SMALL_CUSTOMER * (weakest > 0) / (weakest + TINY)),
         customer.load.own_banks if customer.load else None,
         bus.clock,
         of_supply=False,
     ).states(always(whole))
+    if not customer.load or not customer.peak or customer.load.generates:
+        return states
+    load = customer.load.mean.real / customer.peak
+    return [each for state in states for each in by_load(state, load, measure)]
 
 
 def _customer_findings(bus: BusRecords, customer: Customer, state: State) -> Findings:

@@ -77,6 +77,9 @@ class Customer:
     def evidence(self, supply: Port, ohm: Complexes, error: Floats) -> Evidence:
         """The supply's impedance and its error are by order and record."""
         own, by_background = self.alone, self._against(supply, ohm, error)
+        # Its own changes lie along minus the supply's impedance, which looks like a bank if that is lossless.
+        mirrored = np.abs(1 + own.value[:, None] * ohm) < thresholds.MIRRORED / 2
+        own = own.refused(own.sound & (mirrored & self.port.usable).any(axis=-1), Reason.WHOSE)
         if not len(self.controls):  # nothing then removes a cause that both sides share
             by_background = by_background.refused(own.reason == Reason.TOGETHER, Reason.TOGETHER)
         scatter = np.maximum(own.scatter * own.sound, by_background.scatter * by_background.sound)

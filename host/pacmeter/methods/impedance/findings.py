@@ -126,6 +126,12 @@ def at_least(customer: Findings, radius: Floats) -> Findings:
     return replace(customer, radius=radius, reason=np.where(wide, np.array(Reason.CHANGES), customer.reason))
 
 
+def holding(found: Findings, other: Findings) -> Findings:
+    """With regions that hold the other's too."""
+    reach = thresholds.BOTH_HELD * np.abs(other.value - found.value) + other.radius
+    return replace(found, radius=np.maximum(found.radius, np.nan_to_num(reach, posinf=0)))
+
+
 def _contradicted(circuits: Circuits, trusted: Evidence, stated: Size) -> SupplyFindings:
     """Either may be wrong, so each region grows to hold both."""
     curve = _curve(circuits, trusted, None)

@@ -94,6 +94,8 @@ OFTEN_SEEN = 0.2  # of the changes: if the evidence is in fewer, a short stay ma
 STAYS = 0.8  # of what two slopes explain: states explain nearly all, and two causes only their lucky runs
 LEAST_STATE_CHANGE = 0.1  # of the impedance: a smaller change is left inside the region
 SMALL_CUSTOMER = 0.1  # of the supply's admittance: below it, a customer's changes count against this size
+UNSEEN_LOAD = 0.3  # of a customer's peak: over such a range, a controller may switch capacitors
+SEEN_AS_WELL = 3.0  # times the error of all the records: busy ones that do worse had hardly a say in it
 ENOUGH_ORDERS = 3  # with close steps, to find the states by those alone
 STATE_DEPTH = 2  # how often the records may be halved: four states, and the rest is left in their regions
 
