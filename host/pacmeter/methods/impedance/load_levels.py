@@ -16,7 +16,7 @@ from pacmeter.model.arrays import Bools, Floats
 
 
 def by_load(state: State, load: Floats, measure: Callable[[Bools], Evidence]) -> list[State]:
-    """The state, if its records at high load bear it out; else those and the rest. `load` is 1 at its peak."""
+    """The state if its records at high load bear it out, else those and the rest. `load` peaks at 1."""
     whole = state.evidence
     least, most = np.quantile(load[state.likely], [0.05, 0.95])
     high = load > (least + most) / 2

@@ -114,7 +114,9 @@ class Load:
             return 0.0
         # A switching may be a record early or late, or spread over two.
         steps = np.convolve(self.banks_upstream.steps, np.ones(3), "same")
-        return max(float(np.median((steps * edges)[edges != 0]) / np.nanmedian(self.volts)), 0.0)
+        rise = float(np.median((steps * edges)[edges != 0]) / np.nanmedian(self.volts))
+        recurs = np.count_nonzero(edges) >= thresholds.NO_COINCIDENCE
+        return rise if rise > (0 if recurs else thresholds.LONE_BANK) else 0.0
 
     def _plain(self, changes: Floats, least: float, among: Floats) -> Floats:
         usual_size = np.sqrt(thresholds.STEP * usual(among[None] ** 2, self.known[None])[0])

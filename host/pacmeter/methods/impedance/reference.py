@@ -9,7 +9,7 @@ harmonic reactance over its order. A source near the bus turns with it, though, 
 each order its own Z1, as far as its steps tell: with the right one, the background takes no notice of them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,10 +35,6 @@ class Turn:
         """The port against the network's own voltage."""
         angle = np.angle(1 + np.outer(self.reactance * self.direction, self.load)) * port.orders[:, None]
         return port.turned(-angle)
-
-    def doubted_by(self, other: "Turn") -> "Turn":
-        """A bank changes the harmonic reactance from which X1 is taken, and leaves X1 as it was."""
-        return replace(self, doubt=np.maximum(self.doubt, np.abs(self.reactance - other.reactance)))
 
     def per_ohm(self, undone: Port, ohm: Complexes) -> Complexes:
         """What one more ohm of X1 would add to the background's changes."""

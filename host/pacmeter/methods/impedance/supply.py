@@ -29,10 +29,9 @@ class Supply:
     upstream: Bools  # the changes at which the voltage shows a step outside these loads
     clock: Clock
     fault_ohm: float | None
-    whole_turn: Turn | None = None  # of all the records, if these are one state's
 
     def within(self, changes: Bools) -> "Supply":
-        return self if changes.all() else replace(self, port=self.port.only(changes), whole_turn=self._turn)
+        return self if changes.all() else replace(self, port=self.port.only(changes))
 
     def watched(self) -> Evidence:
         """`trusted`, for finding states. Where steps tell little, a line through all changes tells more."""
@@ -124,8 +123,7 @@ class Supply:
         for telling in (self._stepped & ~self._scheduled, ~self._scheduled & (self.fault_ohm is None)):
             if found is None and len(self._causes) and telling.any():
                 found = find_turn(port, self.total_load, self._instrument(port, telling))
-        found = found or assumed_turn(self.total_load, len(self.port.orders), 1j * (self.fault_ohm or 0))
-        return found.doubted_by(self.whole_turn) if self.whole_turn else found
+        return found or assumed_turn(self.total_load, len(self.port.orders), 1j * (self.fault_ohm or 0))
 
     @cached_property
     def _port(self) -> Port:

@@ -88,6 +88,7 @@ BANK_SWITCHES = 0.005  # how many of the changes those are: five in a week
 LEAST_SWITCH = 5e-4  # of the voltage or the load: a bank that matters moves them by many times this
 SMALLEST_BANK = 0.03  # of a customer's load: a smaller reactive step is not worth a state
 ONE_BANK = 2.0  # times: how far its steps differ, as a load's step at the same time hides a part
+LONE_BANK = 0.02  # of the voltage: a smaller step that does not recur is as likely a tap's or a neighbour's
 MOTOR = 0.1  # how much a load's own reactive step counts there, against a bank's
 SURE_STATE = 6.0  # log-likelihood by which a record's state must lead: odds of 400 to 1
 OFTEN_SEEN = 0.2  # of the changes: if the evidence is in fewer, a short stay may pass between them

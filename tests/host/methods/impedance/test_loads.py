@@ -103,3 +103,11 @@ def test_the_rise_of_the_voltage_in_a_state():
     found = load(np.full(WEEK, 0.1), volts=230 * (1 + 0.02 * on))
     assert found.rise_in(on) == pytest.approx(0.02, rel=0.03)
     assert found.rise_in(~on) == found.rise_in(np.roll(on, 30)) == found.rise_in(on | ~on) == 0
+
+
+@pytest.mark.parametrize(("step", "expected"), [(0.01, 0), (0.04, 0.04)])
+def test_a_lone_step_is_a_banks_only_if_it_is_more_than_a_taps(step, expected):
+    on = np.arange(WEEK) > 700
+    assert load(np.full(WEEK, 0.1), volts=230 * (1 + step * on)).rise_in(on) == pytest.approx(
+        expected, rel=0.03
+    )
