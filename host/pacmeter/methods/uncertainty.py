@@ -45,13 +45,13 @@ def least_size(draws: Floats, estimate: Floats) -> Floats:
     return least
 
 
-def supported_leader(draws: Floats, estimate: Floats) -> Ints:
-    """The party with the largest estimate if the 95 % interval of its lead is above zero, else −1."""
+def supported_leader(draws: Floats, estimate: Floats, level: Floats | float = LEVEL) -> Ints:
+    """The party with the largest estimate if the interval of its lead is above zero, else −1."""
     leader = estimate.argmax(axis=0)
     own = draws[leader, np.arange(len(leader))]
     beaten = draws < own - 1e-9 * np.abs(own)
     leads = beaten.sum(axis=0, dtype=np.int16) == len(draws) - 1
-    return np.where(leads.sum(axis=-1, dtype=np.int32) / draws.shape[-1] > (1 + LEVEL) / 2, leader, -1)
+    return np.where(leads.sum(axis=-1, dtype=np.int32) / draws.shape[-1] > (1 + level) / 2, leader, -1)
 
 
 @cache

@@ -9,7 +9,7 @@ from pacmeter.analysis.attribution.readings import Means
 from pacmeter.analysis.attribution.summary import Summary
 from pacmeter.analysis.bus import Bus, Status
 from pacmeter.methods.superposition import share_pct
-from pacmeter.methods.uncertainty import interval, supported_leader
+from pacmeter.methods.uncertainty import LEVEL, interval, supported_leader
 from pacmeter.model.arrays import Bools, Floats, Names
 from pacmeter.model.channels import UNDETERMINED, UNMEASURED
 
@@ -89,7 +89,12 @@ def by_order(summaries: list[Summary[Shares]]) -> dict[tuple[str, int], OrderSha
 
 
 def shares_of(
-    parties: tuple[str, ...], means: Means, draws: Floats, totals: Floats, unbalanced: Bools | None = None
+    parties: tuple[str, ...],
+    means: Means,
+    draws: Floats,
+    totals: Floats,
+    unbalanced: Bools | None = None,
+    naming_level: Floats | float = LEVEL,
 ) -> Shares:
     """With one more share, for the current that no meter saw, at the cells that are `unbalanced`."""
     projections, names = means["projection"], parties
@@ -104,7 +109,7 @@ def shares_of(
     share_low[may_be_nothing] = 0
     share_high[may_be_nothing.sum(axis=0) - may_be_nothing == len(names) - 1] = 100
     dominant = np.array([*parties, UNDETERMINED, UNDETERMINED], dtype=object)[
-        supported_leader(draws, projections)
+        supported_leader(draws, projections, naming_level)
     ]
     p95 = means.p95["projection"]
     return Shares(

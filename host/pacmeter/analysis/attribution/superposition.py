@@ -33,12 +33,14 @@ from pacmeter.analysis.contributions import (
 from pacmeter.analysis.impedance.basis import basis_at
 from pacmeter.methods.sequences import SEQUENCES
 from pacmeter.methods.superposition import current_parts, projection, voltage_parts
-from pacmeter.methods.uncertainty import error_draws
+from pacmeter.methods.uncertainty import LEVEL, error_draws
 from pacmeter.model.arrays import Bools, Complexes, Floats, Ints
-from pacmeter.model.channels import UNDETERMINED
+from pacmeter.model.channels import SUPPLY, UNDETERMINED
 from pacmeter.model.choices import Quantity, Tolerances
 from pacmeter.model.impedances import FEW_STEPS, Impedances
 from pacmeter.model.notes import Note
+
+_LEVEL_NEAR_RESONANCE = 0.995  # at 95 %, a city's cables had the supply blamed in two weeks of five
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ class Superposition:
                 own = {name: each[..., cells] for name, each in values.items()}
                 draws[:, cells] += weight[cells, None] * self._draws(bus, own, means.draws)
         unbalanced = means["excess"] > 0 if bus.overdetermined else None
-        shares = shares_of(bus.parties, means, draws[:-1], draws[-1], unbalanced)
+        shares = shares_of(bus.parties, means, draws[:-1], draws[-1], unbalanced, self._naming_level(means))
         if self.quantity == "current":
             shares = replace(shares, current_of=watched_party(bus, self.feeder))
         return _qualified(means, shares, self.impedances) if self.impedances.estimated else shares
@@ -128,6 +130,13 @@ class Superposition:
     @cached_property
     def _rows(self) -> Impedances:
         return with_guesses(self.impedances, self.quantity)
+
+    def _naming_level(self, means: Means) -> Floats | float:
+        """A supply that may resonate has a long tail, in which the other party leads by far."""
+        if SUPPLY not in self.impedances.estimated:
+            return LEVEL
+        radius = np.atleast_2d(means["radius"][0])[0]  # of its first sequence or phase
+        return np.where(radius > 1, _LEVEL_NEAR_RESONANCE, LEVEL)
 
     def _guessed(self, bus: Bus) -> Bools:
         """Where a customer has no estimate, shaped (party, record, order)."""

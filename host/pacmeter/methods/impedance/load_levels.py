@@ -30,4 +30,6 @@ def by_load(state: State, load: Floats, measure: Callable[[Bools], Evidence]) ->
     if 2 * (seen & alike & whole.sound).sum() > whole.sound.sum():
         return [state]
     idle = measure(both_ends(state.records & ~high))
+    if not idle.sound.any():  # then the estimate is not the idle records' either, but needs them all
+        return [state]
     return [State(state.records & at, state.likely & at, own) for at, own in ((~high, idle), (high, busy))]

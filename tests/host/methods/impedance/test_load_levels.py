@@ -29,3 +29,8 @@ def test_those_that_do_are_not():
 
 def test_nor_are_they_where_the_load_hardly_changes():
     assert len(states_with(evidence(np.full(3, SIEMENS), np.full(3, np.inf)), 0.8 + 0.2 * BUSY)) == 1
+
+
+def test_nor_where_the_idle_records_alone_tell_nothing_either():
+    nothing = evidence(np.full(3, SIEMENS), np.full(3, np.inf))
+    assert len(by_load(always(AT_NIGHT), 0.1 + 0.9 * BUSY, lambda changes: nothing)) == 1
