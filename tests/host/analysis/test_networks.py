@@ -47,6 +47,7 @@ def test_a_week_is_answered_and_never_confidently_wrong(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("group", GROUPS)
 def test_the_targets_hold_over_five_seeds(group):
+    """They do not on every group: see docs/validation.md."""
     marks = study(GROUPS[group], range(1, 6))
     assert [target(marks) for target in targets.TARGETS] == [[], [], [], []]
 
