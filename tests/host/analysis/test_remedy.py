@@ -235,3 +235,12 @@ def test_the_limits_that_are_not_replayed_are_mentioned():
         return "responsibility.other limits" in codes(table)
 
     assert said("ons") and not said("prodist")
+
+
+def test_a_bank_that_may_be_off_is_rated_as_it_would_be_when_on():
+    site = NortonSite(
+        {"supply": {5: 24 * SWING}, "mill": {5: 1}}, {"supply": lambda h: supply(h) + capacitors(3300, h)}
+    )
+    rows = replayed(site, detune_bank_kvar={"supply": 3300}, ratings=True)
+    fifth = next(row for row in rows if row["order"] == 5)
+    assert fifth["current_high"] < 1.3 * fifth["current_a"]

@@ -264,3 +264,11 @@ def test_nor_for_a_customer_whose_ct_is_dead():
     phasors.magnitude[:, 1] *= 1e-5
     rows, _ = asked(site, phasors)
     assert (rows["supply"]["cause"], rows["supply"]["doubt"]) == ("undetermined", "no currents")
+
+
+def test_nor_where_one_ct_of_three_is_dead():
+    site = NortonSite({"supply": {5: 5}, "mill": {5: 150 * SWING}})
+    phasors = site.phasors("abc", "abc")
+    phasors.magnitude[:, phasors.find("Ib:mill")] *= 1e-5
+    table = pacmeter.responsibility(phasors, "prodist", 13.8, impedances=site.impedances())
+    assert {row["doubt"] for row in table if row["phase"] == "b"} == {"no currents"}

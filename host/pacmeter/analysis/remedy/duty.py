@@ -1,7 +1,7 @@
 """What a new or detuned branch would have to carry: the highest 10 min values, on its worst phase."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,8 @@ def duty_of(
     kv: float,
     orders: Collection[int | None] | None = None,
 ) -> Duty:
-    """Of the fundamental and those `orders`, or of all."""
+    """Of the fundamental and those `orders`, or of all. A branch that may be off has its duty when it is on."""
+    change = replace(change, shunts=tuple(replace(each, unsure=None) for each in change.shunts))
     by_order: dict[int | None, list[Floats]] = {None: []}
     lacking: set[int] = set()
     for network in networks:

@@ -76,6 +76,7 @@ class Network:
     """One phase by itself, or three together. A `column` is an order's place in the records."""
 
     def __init__(self, phases: Sequence[Bus], impedances: Impedances, tolerances: Tolerances) -> None:
+        self.buses = phases
         self.bus = bus = phases[0]
         self.parties, self.phases = bus.parties, [each.phase for each in phases]
         self._estimated = estimated_parties(bus.parties, impedances)

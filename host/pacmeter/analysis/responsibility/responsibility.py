@@ -55,8 +55,10 @@ def responsibility_of(
     if not broken:
         return Responsibility([], next(iter(cases), None), notes)
     # A customer's filter or load may be what holds another index down.
-    met = [each.index for each in findings[len(broken) :] if replay.covers(each.index)]
+    met = [each.index for each in findings[len(broken) :]]
     curing = [each.party for each in cases[0].roles[1:] if all(_ends(case, each.party) for case in cases)]
+    if not all(map(replay.covers, met)):
+        curing = []
     if curing and met:
         replay = Replay(checked, impedances, tolerances(study), zone, met)
         curing = [party for party in curing if replay.all_met(BusChange((party,)), met)]
@@ -143,8 +145,7 @@ def _judged(
 
 def _hidden_in_the_supply(case: Case, network: Network, study: Study) -> Doubt | None:
     """A sign that what passes for background comes from a load at this bus."""
-    bus = network.bus
-    if bus.overdetermined:
+    for bus in (each for each in network.buses if each.overdetermined):
         missing, allowed = (
             each[case.deciding][:, bus.orders == case.main_order]
             for each in imbalance(bus, tolerances(study))
@@ -152,7 +153,8 @@ def _hidden_in_the_supply(case: Case, network: Network, study: Study) -> Doubt |
         if np.nansum(missing) > np.nansum(allowed):
             return "unmeasured load"
     sizes = np.nan_to_num(network.magnitudes)
-    return "no currents" if sizes[1:].max() * network.supply_ohm_per_order < _DEAD * sizes[0].max() else None
+    least = sizes[1:].max(axis=(0, 2, 3)).min()  # of the phases
+    return "no currents" if least * network.supply_ohm_per_order < _DEAD * sizes[0].max() else None
 
 
 def _rms(index: ReplayedIndex, records: Bools) -> float:
