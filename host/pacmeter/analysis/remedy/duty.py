@@ -47,7 +47,7 @@ def duty_of(
     kv: float,
     orders: Collection[int | None] | None = None,
 ) -> Duty:
-    """Of the fundamental and those `orders`, or of all. A branch that may be off has its duty when it is on."""
+    """Of the fundamental and those `orders`, or of all. A branch that may be off is taken as on."""
     change = replace(change, shunts=tuple(replace(each, unsure=None) for each in change.shunts))
     by_order: dict[int | None, list[Floats]] = {None: []}
     lacking: set[int] = set()

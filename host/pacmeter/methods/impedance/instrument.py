@@ -115,7 +115,7 @@ def fit(
 
 def kept_part(powers: Floats, limit: Floats) -> Floats:
     """Nearly 1 below the limit and nearly 0 above it. Softer weights would keep noise from cancelling."""
-    ratio = np.minimum(powers / limit, 1e30)  # whose cube is still a number
+    ratio: Floats = np.minimum(powers / limit, 1e30)  # whose cube is still a number
     return 1 / (1 + ratio * ratio * ratio)
 
 
