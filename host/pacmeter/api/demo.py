@@ -11,7 +11,7 @@ from pacmeter.api.report import write_report
 from pacmeter.api.simulate import simulate
 from pacmeter.api.truth import write_truth
 from pacmeter.errors import InputError
-from pacmeter.files.campaign_db import connect
+from pacmeter.files.campaign_db import connect, meter_identity
 from pacmeter.files.output import Output
 from pacmeter.files.output_kinds import identical
 from pacmeter.files.phasor_writer import write_phasors
@@ -116,9 +116,9 @@ def _as_recorded(week: Phasors) -> Phasors:
 def _is_simulated(old: Path, new: Path) -> bool:
     """Whether the old campaign is the virtual meter's too."""
 
-    def meter(path: Path) -> list[object]:
+    def meter(path: Path) -> str:
         with connect(path) as db:
-            return db.execute("SELECT identity FROM meter").fetchall()
+            return meter_identity(db)
 
     try:
         return meter(old) == meter(new)

@@ -71,8 +71,9 @@ class _Leak:
     """A part of the other sequences' changes is in those of the zero sequence."""
 
     def __init__(self, of_line: Complexes, of_zero: Complexes) -> None:
-        self._nothing = no_evidence(power(of_zero) < 0, Reason.NOISE)
-        error = thresholds.LEAK * np.sqrt(power(of_line).sum(axis=-1) / (power(of_zero).sum(axis=-1) + TINY))
+        squares = power(of_zero)
+        self._nothing = no_evidence(np.zeros(squares.shape, dtype=bool), Reason.NOISE)
+        error = thresholds.LEAK * np.sqrt(power(of_line).sum(axis=-1) / (squares.sum(axis=-1) + TINY))
         # The orders at which that alone would not rule out an estimate.
         self.telling = np.flatnonzero(thresholds.RADIUS * error < thresholds.WIDEST_SUPPLY)
         self._error = error[self.telling]
